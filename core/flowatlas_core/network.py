@@ -1,0 +1,131 @@
+"""A network as arrays: nodes are numbered from 0, and each link stands once."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import ArrayLike
+from scipy.sparse import coo_array, csr_array
+from scipy.sparse.csgraph import connected_components
+
+from flowatlas_core.arrays import Floats, Indices, Mask, as_floats, as_indices
+from flowatlas_core.errors import InputError, some_of
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """Nodes with the user's ids and attributes, and links with positive weights.
+
+    The form is canonical, so that the order of a file's lines changes no result: `ids` are in
+    natural order, links are sorted by source and then target, and an undirected link has its
+    lower end as the source. Weights are all 1 unless `weighted`. A bipartite network has the
+    attribute `side`, with the values `a` and `b`.
+    """
+
+    ids: pa.StringArray
+    sources: Indices
+    targets: Indices
+    weights: Floats
+    directed: bool
+    weighted: bool
+    bipartite: bool = False
+    attributes: Mapping[str, pa.Array] = field(default_factory=dict)
+
+    @classmethod
+    def from_links(
+        cls,
+        nodes: int | pa.StringArray,
+        sources: ArrayLike,
+        targets: ArrayLike,
+        weights: ArrayLike | None = None,
+        *,
+        directed: bool = False,
+    ) -> "Network":
+        """Build a network from links between node numbers, in any order.
+
+        `nodes` is the ids in natural order, or a count for the ids 0, 1, 2 and so on. The weights
+        of repeated links add up; without weights a repeated link counts once.
+        """
+        ids = pa.array(np.arange(nodes)).cast(pa.string()) if isinstance(nodes, int) else nodes
+        starts, ends = as_indices(sources), as_indices(targets)
+        if not directed:
+            starts, ends = np.minimum(starts, ends), np.maximum(starts, ends)
+        values = np.ones(starts.size) if weights is None else as_floats(weights)
+        matrix = coo_array((values, (starts, ends)), shape=(len(ids), len(ids))).tocsr()
+        matrix.eliminate_zeros()
+        merged = matrix.tocoo()
+        return cls(
+            ids,
+            as_indices(merged.row),
+            as_indices(merged.col),
+            np.ones(merged.nnz) if weights is None else as_floats(merged.data),
+            directed=directed,
+            weighted=weights is not None,
+        )
+
+    @property
+    def node_count(self) -> int:
+        return len(self.ids)
+
+    @property
+    def link_count(self) -> int:
+        return self.sources.size
+
+    @cached_property
+    def adjacency(self) -> csr_array:
+        """The weights, with a row for each source. Shared, so never change it.
+
+        An undirected link stands in the rows of both its ends, and a self-link once.
+        """
+        shape = (self.node_count, self.node_count)
+        matrix = csr_array((self.weights, (self.sources, self.targets)), shape=shape)
+        if self.directed:
+            return matrix
+        backward = self.weights * (self.sources != self.targets)
+        return csr_array(matrix + csr_array((backward, (self.targets, self.sources)), shape=shape))
+
+    @cached_property
+    def components(self) -> Indices:
+        """The number of each node's weakly connected component."""
+        return as_indices(connected_components(self.adjacency, directed=False)[1])
+
+    def largest_component(self) -> Mask:
+        """Mark the nodes of the largest weak component; of equals, that with the lowest id."""
+        return np.asarray(self.components == np.bincount(self.components).argmax())
+
+    def numbers_of(self, ids: Sequence[str], field: str | None = None) -> Indices:
+        """Return the numbers of the nodes with these ids, or name the ids that are unknown."""
+        wanted = pa.array(ids, self.ids.type)
+        numbers = pc.index_in(wanted, value_set=self.ids)
+        if numbers.null_count:
+            unknown = wanted.filter(numbers.is_null()).unique()
+            raise InputError(
+                f"The network has no node {some_of(unknown, len(unknown))}.", field=field
+            )
+        return as_indices(numbers.to_numpy())
+
+    def with_links(self, keep: Mask) -> "Network":
+        """Return the same nodes with the marked links alone."""
+        return replace(
+            self, sources=self.sources[keep], targets=self.targets[keep], weights=self.weights[keep]
+        )
+
+    def subnetwork(self, keep: Mask) -> "Network":
+        """Return the marked nodes, in their order, with the links among them."""
+        inner = self.with_links(keep[self.sources] & keep[self.targets])
+        numbers = as_indices(np.cumsum(keep) - 1)
+        return replace(
+            inner,
+            ids=self.ids.filter(keep),
+            sources=numbers[inner.sources],
+            targets=numbers[inner.targets],
+            attributes={name: values.filter(keep) for name, values in self.attributes.items()},
+        )
+
+    def node_table(self, columns: Mapping[str, ArrayLike | pa.Array]) -> pa.Table:
+        """Return a row for each node: `node`, `label` if the network has one, and the columns."""
+        label = {"label": self.attributes["label"]} if "label" in self.attributes else {}
+        return pa.table({"node": self.ids, **label, **columns})

@@ -1,0 +1,1 @@
+"""Running jobs: their kinds, their store and their queue."""

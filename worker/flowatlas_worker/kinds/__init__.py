@@ -1,0 +1,1 @@
+"""The job kinds, one to a file."""
