@@ -1,0 +1,1 @@
+"""Spreading along links: outbreaks, cascades, and how well a ranking foresees them."""

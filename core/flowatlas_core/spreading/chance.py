@@ -1,0 +1,48 @@
+"""What the SIR simulations share: waiting times, and the mean of many runs.
+
+A trial with probability p has the hazard h = −ln(1 − p), and an exponential draw E then gives the
+number of failures before a success as ⌊E / h⌋. So a kernel pays for successes, not for trials.
+"""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from flowatlas_core.arrays import Floats, as_floats
+from flowatlas_core.compiled import inlined
+from flowatlas_core.randomness import RandomState, random_fraction
+
+# No exponential draw comes near this hazard, so it stands for certainty and keeps sums finite.
+_CERTAIN = 1e3
+_NEVER = 1e-300
+
+
+def hazards(beta: float, gamma: float) -> tuple[float, float]:
+    """Return the hazards of infection along a link and of recovery, in one step."""
+    infection, recovery = (-math.log1p(-p) if p < 1 else _CERTAIN for p in (beta, gamma))
+    return abs(infection), max(recovery, _NEVER)
+
+
+@inlined
+def exponential(state: RandomState) -> float:
+    return -math.log(1.0 - random_fraction(state))
+
+
+@inlined
+def infectious_steps(state: RandomState, recovery: float) -> float:
+    """Draw the number of steps in which a node infects, 1 or more."""
+    return 1.0 if recovery == _CERTAIN else float(np.floor(exponential(state) / recovery)) + 1.0
+
+
+def split_runs(runs: int, most: int) -> list[int]:
+    """Split runs into at most `most` nearly equal batches, whatever the number of threads."""
+    batches = min(most, -(-runs // 16))
+    return [(runs + index) // batches for index in range(batches)]
+
+
+def mean_and_error(sums: ArrayLike, squares: ArrayLike, runs: int) -> tuple[Floats, Floats]:
+    """Return the means of runs and their standard errors, which one run leaves undefined."""
+    mean = as_floats(sums) / runs
+    variance = np.maximum(as_floats(squares) / runs - mean**2, 0)
+    return mean, np.sqrt(variance / (runs - 1 or math.nan))
