@@ -9,18 +9,21 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from flowatlas_core.arrays import Floats, as_floats
+from flowatlas_core.arrays import Floats, Indices, as_floats
 from flowatlas_core.compiled import inlined
 from flowatlas_core.randomness import RandomState, random_fraction
 
+SLICE_WORK = 2_000_000
+"""A kernel returns after about this many nodes and links, so that it can be cancelled."""
+
 # No exponential draw comes near this hazard, so it stands for certainty and keeps sums finite.
-_CERTAIN = 1e3
+CERTAIN = 1e3
 _NEVER = 1e-300
 
 
 def hazards(beta: float, gamma: float) -> tuple[float, float]:
     """Return the hazards of infection along a link and of recovery, in one step."""
-    infection, recovery = (-math.log1p(-p) if p < 1 else _CERTAIN for p in (beta, gamma))
+    infection, recovery = (-math.log1p(-p) if p < 1 else CERTAIN for p in (beta, gamma))
     return abs(infection), max(recovery, _NEVER)
 
 
@@ -32,7 +35,20 @@ def exponential(state: RandomState) -> float:
 @inlined
 def infectious_steps(state: RandomState, recovery: float) -> float:
     """Draw the number of steps in which a node infects, 1 or more."""
-    return 1.0 if recovery == _CERTAIN else float(np.floor(exponential(state) / recovery)) + 1.0
+    return 1.0 if recovery == CERTAIN else float(np.floor(exponential(state) / recovery)) + 1.0
+
+
+@inlined
+def open_links(state: RandomState, hazard: float, first: int, end: int, opened: Indices) -> int:
+    """Put a sample of the links from `first` up to `end` into `opened`, and return their number."""
+    count, link, spacing = 0, np.int64(first), 1.0 / hazard
+    while True:
+        closed = exponential(state) * spacing
+        if not closed < end - link:
+            return count
+        link += int(closed) + 1
+        opened[count] = link - 1
+        count += 1
 
 
 def split_runs(runs: int, most: int) -> list[int]:

@@ -12,6 +12,7 @@ from flowatlas_core.network import Network
 from flowatlas_core.progress import SILENT, Progress
 from flowatlas_core.randomness import RandomState, kernel_state
 from flowatlas_core.spreading.chance import (
+    SLICE_WORK,
     exponential,
     hazards,
     infectious_steps,
@@ -24,7 +25,6 @@ LAST_STEP = 10_000
 """A curve stops here, though its outbreaks are followed to their end."""
 
 _BATCHES = 32
-_SLICE_WORK = 2_000_000
 
 
 @dataclass(frozen=True)
@@ -148,6 +148,6 @@ def _outbreaks(
         for node in reached[:size]:
             hits[node] += 1
             infected_at[node] = np.inf
-        if work > _SLICE_WORK:
+        if work > SLICE_WORK:
             return run + 1
     return sizes.size

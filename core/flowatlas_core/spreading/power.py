@@ -1,0 +1,71 @@
+"""Spreading power: the mean size of the SIR outbreak that each node starts alone.
+
+Whether a link would pass the infection can be drawn before the outbreak, whoever starts it. So one
+sample of the links is a run for every node at once (Newman 2002; Kenah and Robins 2007).
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from flowatlas_core.arrays import Floats
+from flowatlas_core.network import Network
+from flowatlas_core.progress import SILENT, Progress
+from flowatlas_core.randomness import kernel_state
+from flowatlas_core.spreading.chance import hazards, mean_and_error, split_runs
+from flowatlas_core.spreading.clusters import cluster_sums
+from flowatlas_core.spreading.reach import reach_sums
+from flowatlas_core.threads import map_on_threads
+
+_BATCHES = 16
+
+
+@dataclass(frozen=True)
+class SpreadingPower:
+    mean: Floats
+    standard_error: Floats
+
+
+@dataclass(frozen=True)
+class Percolation:
+    """The runs of one estimate, as independent batches that may be made anywhere."""
+
+    network: Network
+    beta: float
+    gamma: float
+    runs: int
+    seed: int
+
+    @property
+    def batches(self) -> list[int]:
+        return split_runs(self.runs, _BATCHES)
+
+    def sums(self, batch: int, progress: Progress = SILENT) -> Floats:
+        """Return two rows: the sums of the others that each node infects, and of their squares."""
+        infection, recovery = hazards(self.beta, self.gamma)
+        runs, state = self.batches[batch], kernel_state(self.seed, "percolation", batch)
+        if self.network.directed or self.gamma < 1:
+            return reach_sums(self.network, infection, recovery, runs, state, progress)
+        return cluster_sums(self.network, infection, runs, state, progress)
+
+    def pooled(self, batch_sums: Iterable[Floats]) -> SpreadingPower:
+        sums, squares = sum(batch_sums, np.zeros((2, self.network.node_count)))
+        others, error = mean_and_error(sums, squares, self.runs)
+        return SpreadingPower(others + 1, error)
+
+
+def spreading_power(
+    network: Network,
+    beta: float,
+    gamma: float = 1.0,
+    runs: int = 1000,
+    *,
+    seed: int,
+    threads: int = 1,
+    progress: Progress = SILENT,
+) -> SpreadingPower:
+    """Estimate each node's mean outbreak size, itself included, in the model of `simulate_sir`."""
+    percolation = Percolation(network, beta, gamma, runs, seed)
+    count = len(percolation.batches)
+    return percolation.pooled(map_on_threads(percolation.sums, count, threads, progress))

@@ -1,0 +1,147 @@
+"""Outbreak sizes where links pass the infection one way: reachability over the open links.
+
+A run draws the links that would pass the infection, merges their strong components, and searches
+the acyclic rest from each. Whatever reaches the largest component also reaches all that lies below
+it, so that part is counted once and left out of those searches.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from flowatlas_core.arrays import Floats, Indices, as_indices
+from flowatlas_core.compiled import inlined, lean_kernel
+from flowatlas_core.network import Network
+from flowatlas_core.progress import Progress
+from flowatlas_core.randomness import RandomState
+from flowatlas_core.spreading.chance import CERTAIN, SLICE_WORK, infectious_steps, open_links
+from flowatlas_core.spreading.condensation import Condensation, Search, condense, make_room
+
+_ASIDE, _BELOW, _LARGEST, _ABOVE = range(4)
+
+
+class _Components(NamedTuple):
+    size: Indices
+    side: Indices
+    """Where each lies from the largest."""
+    reach: Indices
+    searched_by: Indices
+    waiting: Indices
+
+
+def reach_sums(
+    network: Network,
+    infection: float,
+    recovery: float,
+    runs: int,
+    state: RandomState,
+    progress: Progress,
+) -> Floats:
+    """Sum, over runs, the number of other nodes that each node reaches, and its square."""
+    count, adjacency = network.node_count, network.adjacency
+    starts, targets = as_indices(adjacency.indptr), as_indices(adjacency.indices)
+    links = starts, np.repeat(np.arange(count, dtype=np.int32), np.diff(starts)), targets
+    components = _Components(*np.zeros((len(_Components._fields), count), np.int32))
+    room = np.empty(targets.size, np.int32), *make_room(count, targets.size), components
+    totals, place = np.zeros((2, count)), np.zeros(4, np.int32)
+    while place[0] < runs:
+        progress(place[0] / runs)
+        _advance(links, (infection, recovery), runs, state, room, place, totals)
+    return totals
+
+
+@lean_kernel
+def _advance(
+    links: tuple[Indices, Indices, Indices],
+    hazards: tuple[float, float],
+    runs: int,
+    state: RandomState,
+    room: tuple[Indices, Condensation, Search, _Components],
+    place: Indices,
+    totals: Floats,
+) -> None:
+    """Do a slice of the work. It may end within a run, so `place` keeps where it stopped."""
+    starts, sources, targets = links
+    opened, found, search, components = room
+    done, component, count, below = place[0], place[1], place[2], place[3]
+    work = 0
+    while done < runs and work < SLICE_WORK:
+        if component == count:
+            sample = opened[: _draw(starts, hazards[0], hazards[1], state, opened)]
+            component, count = 0, condense(sources, targets, sample, search, found)
+            below = _mark_largest(found, components, count)
+            work += starts.size + sample.size
+        while component < count and work < SLICE_WORK:
+            work += _count_reach(found, components, component, below)
+            others = float(components.reach[component] - 1)
+            for index in range(found.member_start[component], found.member_start[component + 1]):
+                totals[0, found.members[index]] += others
+                totals[1, found.members[index]] += others * others
+            component += 1
+        done += component == count
+    place[0], place[1], place[2], place[3] = done, component, count, below
+
+
+@inlined
+def _draw(
+    starts: Indices, infection: float, recovery: float, state: RandomState, opened: Indices
+) -> int:
+    if recovery == CERTAIN:
+        return open_links(state, infection, 0, starts[-1], opened)
+    count = 0
+    for node in range(starts.size - 1):  # a node's links share its infectious period
+        hazard = infection * infectious_steps(state, recovery)
+        count += open_links(state, hazard, starts[node], starts[node + 1], opened[count:])
+    return count
+
+
+@inlined
+def _mark_largest(found: Condensation, components: _Components, count: int) -> int:
+    """Mark the largest component and all that it reaches, and return the number of their nodes."""
+    size, side, largest, below = components.size, components.side, 0, 0
+    for component in range(count):
+        size[component] = found.member_start[component + 1] - found.member_start[component]
+        side[component], components.searched_by[component] = _ASIDE, component
+        if size[component] > size[largest]:
+            largest = component
+    side[largest] = _LARGEST
+    for component in range(min(largest, count - 1), -1, -1):
+        if side[component] != _ASIDE:
+            below += size[component]
+            for link in _links_from(found, component):
+                side[found.successors[link]] = _BELOW
+    return below
+
+
+@inlined
+def _count_reach(found: Condensation, components: _Components, origin: int, below: int) -> int:
+    """Count the nodes that a component reaches, once lower ones are done. Return the work."""
+    size, side, reach, searched_by, waiting = components
+    direct = _links_from(found, origin)
+    for link in direct:
+        if side[found.successors[link]] >= _LARGEST:
+            side[origin] = _ABOVE
+    if len(direct) <= 1:
+        reach[origin] = size[origin] + (reach[found.successors[direct.start]] if len(direct) else 0)
+        return 1
+
+    above = side[origin] == _ABOVE
+    reach[origin], waiting[0] = below * above, origin
+    work, height = 0, 1
+    while height:
+        height -= 1
+        component = waiting[height]
+        reach[origin] += size[component]
+        for link in _links_from(found, component):
+            successor = found.successors[link]
+            counted = above and _BELOW <= side[successor] <= _LARGEST
+            if searched_by[successor] != origin and not counted:
+                searched_by[successor], waiting[height] = origin, successor
+                height += 1
+            work += 1
+    return work
+
+
+@inlined
+def _links_from(found: Condensation, component: int) -> range:
+    return range(found.successor_start[component], found.successor_start[component + 1])
