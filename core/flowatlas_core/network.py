@@ -8,10 +8,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import ArrayLike
-from scipy.sparse import coo_array, csr_array
-from scipy.sparse.csgraph import connected_components
+from scipy.sparse import csr_array
 
-from flowatlas_core.arrays import Floats, Indices, Mask, as_floats, as_indices
+from flowatlas_core.arrays import Counts, Floats, Indices, Mask, as_floats, as_indices
+from flowatlas_core.compiled import lean_kernel
 from flowatlas_core.errors import InputError, some_of
 
 
@@ -53,15 +53,16 @@ class Network:
         starts, ends = as_indices(sources), as_indices(targets)
         if not directed:
             starts, ends = np.minimum(starts, ends), np.maximum(starts, ends)
-        values = np.ones(starts.size) if weights is None else as_floats(weights)
-        matrix = coo_array((values, (starts, ends)), shape=(len(ids), len(ids))).tocsr()
-        matrix.eliminate_zeros()
-        merged = matrix.tocoo()
+        pairs = starts.astype(np.int64)
+        pairs <<= 32
+        pairs |= ends
+        del starts, ends
+        pairs, sums = _merge_repeats(pairs, None if weights is None else as_floats(weights))
         return cls(
             ids,
-            as_indices(merged.row),
-            as_indices(merged.col),
-            np.ones(merged.nnz) if weights is None else as_floats(merged.data),
+            as_indices(pairs >> 32),
+            as_indices(pairs & (2**32 - 1)),
+            sums,
             directed=directed,
             weighted=weights is not None,
         )
@@ -89,8 +90,10 @@ class Network:
 
     @cached_property
     def components(self) -> Indices:
-        """The number of each node's weakly connected component."""
-        return as_indices(connected_components(self.adjacency, directed=False)[1])
+        """The number of each node's weakly connected component, counted by their lowest nodes."""
+        components = as_indices(np.arange(self.node_count))
+        _number_components(as_indices(self.sources), as_indices(self.targets), components)
+        return components
 
     def largest_component(self) -> Mask:
         """Mark the nodes of the largest weak component; of equals, that with the lowest id."""
@@ -129,3 +132,46 @@ class Network:
         """Return a row for each node: `node`, `label` if the network has one, and the columns."""
         label = {"label": self.attributes["label"]} if "label" in self.attributes else {}
         return pa.table({"node": self.ids, **label, **columns})
+
+
+def _merge_repeats(pairs: Counts, weights: Floats | None) -> tuple[Counts, Floats]:
+    """Return the distinct pairs in order with their summed weights, leaving out sums of 0."""
+    if weights is None:
+        pairs.sort()
+    else:
+        weights = weights[np.argsort(pairs)]
+        pairs.sort()
+    first = np.ones(pairs.size, bool)
+    np.not_equal(pairs[1:], pairs[:-1], out=first[1:])
+    if weights is None:
+        return pairs[first], np.ones(np.count_nonzero(first))
+    if not first.all():
+        if (weights != np.floor(weights)).any() or weights.sum() > 2**53:
+            # Rounding depends on the order of the terms, so add them from the smallest up.
+            repeated = np.flatnonzero(~(first & np.append(first[1:], True)))
+            weights[repeated] = weights[repeated[np.lexsort((weights[repeated], pairs[repeated]))]]
+        pairs, weights = pairs[first], np.add.reduceat(weights, np.flatnonzero(first))
+    return (pairs, weights) if weights.all() else (pairs[weights != 0], weights[weights != 0])
+
+
+@lean_kernel
+def _number_components(sources: Indices, targets: Indices, parents: Indices) -> None:
+    """Turn 0, 1, 2... into component numbers by union-find (Rem's algorithm).
+
+    SciPy's routine would hold the GIL, and needs the matrix and its transpose.
+    """
+    for link in range(sources.size):
+        one, other = sources[link], targets[link]
+        while parents[one] != parents[other]:
+            if parents[one] < parents[other]:
+                one, other = other, one
+            above = parents[one]
+            parents[one] = parents[other]
+            one = above
+    count = 0
+    for node in range(parents.size):  # a parent is never higher than its child
+        if parents[node] == node:
+            parents[node] = count
+            count += 1
+        else:
+            parents[node] = parents[parents[node]]

@@ -1,0 +1,71 @@
+"""Arrow string arrays beside NumPy arrays."""
+
+from collections.abc import Iterable
+from typing import TypeAlias
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from flowatlas_core.arrays import Indices, Mask, as_indices
+
+Bytes = NDArray[np.uint8]
+Strings: TypeAlias = pa.StringArray | pa.ChunkedArray
+
+
+def read_only_bytes(data: bytes | pa.Buffer) -> Bytes:
+    """View bytes as the one array type for which the kernels of this package compile."""
+    view = np.frombuffer(data, np.uint8)
+    view.flags.writeable = False
+    return view
+
+
+def packed_strings(data: Bytes, offsets: Indices) -> pa.StringArray:
+    """Copy the used part of a kernel's output into an array of strings."""
+    used = data[: offsets[-1]].copy()
+    return pa.StringArray.from_buffers(
+        offsets.size - 1, pa.py_buffer(offsets.copy()), pa.py_buffer(used)
+    )
+
+
+def offsets_of(values: pa.StringArray) -> Indices:
+    """Return where each string begins in the array's data, and where the last one ends."""
+    return np.frombuffer(values.buffers()[1], np.int32, len(values) + 1, 4 * values.offset)
+
+
+def joined(parts: Iterable[Strings]) -> pa.ChunkedArray:
+    """Put arrays of strings end to end without copying them."""
+    chunks = [chunk for part in parts for chunk in getattr(part, "chunks", [part])]
+    return pa.chunked_array(chunks, pa.string())
+
+
+def contiguous(values: Strings) -> pa.Array:
+    return values.combine_chunks() if isinstance(values, pa.ChunkedArray) else values
+
+
+def counting_ids(count: int) -> pa.StringArray:
+    """Return the ids 1 to `count`."""
+    return pa.array(np.arange(1, count + 1)).cast(pa.string())
+
+
+def as_mask(flags: pa.BooleanArray | pa.ChunkedArray) -> Mask:
+    """Return Arrow's flags for NumPy, with null as false."""
+    return np.asarray(flags.fill_null(False).to_numpy(zero_copy_only=False), bool)
+
+
+def matching(values: Strings, pattern: str) -> Mask:
+    """Mark the strings that match a pattern from start to end."""
+    return as_mask(pc.match_substring_regex(values, f"^(?:{pattern})$"))
+
+
+def first_marked(marks: Mask) -> int | None:
+    return int(marks.argmax()) if marks.any() else None
+
+
+def numbered(values: Strings) -> tuple[pa.StringArray, Indices]:
+    """Return the distinct strings in order of appearance, and each string's number among them."""
+    chunks = pc.dictionary_encode(joined([values])).chunks
+    if not chunks:
+        return pa.array([], pa.string()), as_indices([])
+    return chunks[-1].dictionary, np.concatenate([chunk.indices.to_numpy() for chunk in chunks])
