@@ -10,12 +10,16 @@ from flowatlas_core.randomness import RandomState
 from flowatlas_core.spreading.chance import SLICE_WORK, open_links
 
 
-def cluster_sums(
-    network: Network, infection: float, runs: int, state: RandomState, progress: Progress
-) -> Floats:
-    """Sum, over runs, the number of other nodes in each node's cluster, and its square."""
+def add_clusters(
+    network: Network,
+    infection: float,
+    runs: int,
+    state: RandomState,
+    totals: Floats,
+    progress: Progress,
+) -> None:
+    """Add to `totals`, for each run, the number of others in each node's cluster and its square."""
     count = network.node_count
-    totals = np.zeros((2, count))
     parent, size = np.arange(count, dtype=np.int32), np.ones(count, np.int32)
     opened = np.empty(network.link_count, np.int32)
     links = network.sources, network.targets
@@ -25,7 +29,6 @@ def cluster_sums(
         _percolate(
             *links, infection, min(at_once, runs - done), state, parent, size, opened, *totals
         )
-    return totals
 
 
 @lean_kernel

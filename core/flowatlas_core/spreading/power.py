@@ -6,6 +6,7 @@ sample of the links is a run for every node at once (Newman 2002; Kenah and Robi
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -13,9 +14,10 @@ from flowatlas_core.arrays import Floats
 from flowatlas_core.network import Network
 from flowatlas_core.progress import SILENT, Progress
 from flowatlas_core.randomness import kernel_state
-from flowatlas_core.spreading.chance import hazards, mean_and_error, split_runs
-from flowatlas_core.spreading.clusters import cluster_sums
-from flowatlas_core.spreading.reach import reach_sums
+from flowatlas_core.spreading.chance import Links, hazards_of, links_of, mean_and_error, split_runs
+from flowatlas_core.spreading.clusters import add_clusters
+from flowatlas_core.spreading.large_reaches import add_large_reaches
+from flowatlas_core.spreading.small_reaches import add_small_reaches
 from flowatlas_core.threads import map_on_threads
 
 _BATCHES = 16
@@ -37,17 +39,27 @@ class Percolation:
     runs: int
     seed: int
 
-    @property
+    @cached_property
     def batches(self) -> list[int]:
         return split_runs(self.runs, _BATCHES)
 
+    @cached_property
+    def _links(self) -> Links:
+        return links_of(self.network)
+
     def sums(self, batch: int, progress: Progress = SILENT) -> Floats:
         """Return two rows: the sums of the others that each node infects, and of their squares."""
-        infection, recovery = hazards(self.beta, self.gamma)
-        runs, state = self.batches[batch], kernel_state(self.seed, "percolation", batch)
-        if self.network.directed or self.gamma < 1:
-            return reach_sums(self.network, infection, recovery, runs, state, progress)
-        return cluster_sums(self.network, infection, runs, state, progress)
+        hazards, runs = hazards_of(self.beta, self.gamma), self.batches[batch]
+        state = kernel_state(self.seed, "percolation", batch)
+        totals = np.zeros((2, self.network.node_count))
+        if self.gamma == 1 and not self.network.directed:
+            add_clusters(self.network, hazards.infection, runs, state, totals, progress)
+        else:
+            done = add_small_reaches(self._links, hazards, runs, state, totals, progress)
+            if done < runs:
+                rest = progress.part(done / runs, 1)
+                add_large_reaches(self._links, hazards, runs - done, state, totals, rest)
+        return totals
 
     def pooled(self, batch_sums: Iterable[Floats]) -> SpreadingPower:
         sums, squares = sum(batch_sums, np.zeros((2, self.network.node_count)))

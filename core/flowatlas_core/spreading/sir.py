@@ -14,7 +14,7 @@ from flowatlas_core.randomness import RandomState, kernel_state
 from flowatlas_core.spreading.chance import (
     SLICE_WORK,
     exponential,
-    hazards,
+    hazards_of,
     infectious_steps,
     mean_and_error,
     split_runs,
@@ -59,7 +59,7 @@ def simulate_sir(
     then recovers with probability `gamma`. The final size counts the seeds.
     """
     starts, targets = as_indices(network.adjacency.indptr), as_indices(network.adjacency.indices)
-    first, rates = as_indices(np.unique(np.asarray(seeds))), hazards(beta, gamma)
+    first, rates = as_indices(np.unique(np.asarray(seeds))), hazards_of(beta, gamma)
     batches = split_runs(runs, _BATCHES)
 
     def simulate(batch: int, progress: Progress) -> tuple[Counts, Counts, Counts]:

@@ -4,6 +4,7 @@ import pytest
 
 from flowatlas_core.network import Network
 from flowatlas_core.progress import Progress
+from flowatlas_core.spreading import small_reaches
 from flowatlas_core.spreading.power import spreading_power
 from tests.core.centrality.graphs import TOY, as_networkx, random_network
 from tests.core.spreading.exact import exact_sir
@@ -60,3 +61,12 @@ def test_the_seed_decides_the_result_and_the_threads_do_not(gamma):
         return spreading_power(TOY, 0.4, gamma, seed=seed, threads=threads).mean.tolist()
 
     assert power(1, 1) == power(1, 3) != power(2, 1)
+
+
+@pytest.mark.parametrize("beta", [0.1, 0.25, 0.5])
+def test_both_ways_to_count_give_the_same_sizes_for_the_same_runs(beta, monkeypatch):
+    network, found = random_network(200, 800, directed=True), []
+    for patience in (0, 4, 10**6):
+        monkeypatch.setattr(small_reaches, "_PATIENCE", patience)
+        found.append(spreading_power(network, beta, 0.9, 200, seed=1).mean.tolist())
+    assert found[0] == found[1] == found[2]

@@ -1,4 +1,4 @@
-"""Outbreak sizes where links pass the infection one way: reachability over the open links.
+"""Sizes of large outbreaks where links pass the infection one way.
 
 A run draws the links that would pass the infection, merges their strong components, and searches
 the acyclic rest from each. Whatever reaches the largest component also reaches all that lies below
@@ -9,12 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flowatlas_core.arrays import Floats, Indices, as_indices
+from flowatlas_core.arrays import Floats, Indices
 from flowatlas_core.compiled import inlined, lean_kernel
-from flowatlas_core.network import Network
 from flowatlas_core.progress import Progress
 from flowatlas_core.randomness import RandomState
-from flowatlas_core.spreading.chance import CERTAIN, SLICE_WORK, infectious_steps, open_links
+from flowatlas_core.spreading.chance import SLICE_WORK, Hazards, Links, open_directed_links
 from flowatlas_core.spreading.condensation import Condensation, Search, condense, make_room
 
 _ASIDE, _BELOW, _LARGEST, _ABOVE = range(4)
@@ -29,31 +28,28 @@ class _Components(NamedTuple):
     waiting: Indices
 
 
-def reach_sums(
-    network: Network,
-    infection: float,
-    recovery: float,
+def add_large_reaches(
+    links: Links,
+    hazards: Hazards,
     runs: int,
     state: RandomState,
+    totals: Floats,
     progress: Progress,
-) -> Floats:
-    """Sum, over runs, the number of other nodes that each node reaches, and its square."""
-    count, adjacency = network.node_count, network.adjacency
-    starts, targets = as_indices(adjacency.indptr), as_indices(adjacency.indices)
-    links = starts, np.repeat(np.arange(count, dtype=np.int32), np.diff(starts)), targets
+) -> None:
+    """Add to `totals`, for each run, the number of others that each node reaches and its square."""
+    count = totals.shape[1]
     components = _Components(*np.zeros((len(_Components._fields), count), np.int32))
-    room = np.empty(targets.size, np.int32), *make_room(count, targets.size), components
-    totals, place = np.zeros((2, count)), np.zeros(4, np.int32)
+    room = np.empty(links.targets.size, np.int32), *make_room(count, links.targets.size), components
+    place = np.zeros(4, np.int32)
     while place[0] < runs:
         progress(place[0] / runs)
-        _advance(links, (infection, recovery), runs, state, room, place, totals)
-    return totals
+        _advance(links, hazards, runs, state, room, place, totals)
 
 
 @lean_kernel
 def _advance(
-    links: tuple[Indices, Indices, Indices],
-    hazards: tuple[float, float],
+    links: Links,
+    hazards: Hazards,
     runs: int,
     state: RandomState,
     room: tuple[Indices, Condensation, Search, _Components],
@@ -67,7 +63,7 @@ def _advance(
     work = 0
     while done < runs and work < SLICE_WORK:
         if component == count:
-            sample = opened[: _draw(starts, hazards[0], hazards[1], state, opened)]
+            sample = opened[: open_directed_links(state, starts, hazards, opened)]
             component, count = 0, condense(sources, targets, sample, search, found)
             below = _mark_largest(found, components, count)
             work += starts.size + sample.size
@@ -80,19 +76,6 @@ def _advance(
             component += 1
         done += component == count
     place[0], place[1], place[2], place[3] = done, component, count, below
-
-
-@inlined
-def _draw(
-    starts: Indices, infection: float, recovery: float, state: RandomState, opened: Indices
-) -> int:
-    if recovery == CERTAIN:
-        return open_links(state, infection, 0, starts[-1], opened)
-    count = 0
-    for node in range(starts.size - 1):  # a node's links share its infectious period
-        hazard = infection * infectious_steps(state, recovery)
-        count += open_links(state, hazard, starts[node], starts[node + 1], opened[count:])
-    return count
 
 
 @inlined
