@@ -65,6 +65,9 @@ def _befriend(friends: Chains, member: int, others: Indices) -> None:
     for other in others:
         if other != member:
             extend_chain(friends, other, member)
+    # In a loop of their own, the scattered writes above wait for memory together.
+    for other in others:
+        if other != member:
             extend_chain(friends, member, other)
 
 
