@@ -3,9 +3,12 @@
 Below the epidemic threshold this is several times as fast as finding strong components first.
 """
 
-import numpy as np
+from typing import Any
 
-from flowatlas_core.arrays import Counts, Floats, Indices
+import numpy as np
+from numpy.typing import NDArray
+
+from flowatlas_core.arrays import Counts, Floats
 from flowatlas_core.compiled import lean_kernel
 from flowatlas_core.progress import Progress
 from flowatlas_core.randomness import RandomState
@@ -30,6 +33,7 @@ def add_small_reaches(
     ready to draw that run again, as leaving it out would bias the mean.
     """
     count, link_count = totals.shape[1], links.targets.size
+    # Unsigned, as Numba then leaves out the test for a negative index.
     first_link, searched_by = np.full(count, _NONE, np.uint32), np.full(count, -1, np.int64)
     by_link = np.empty((4, link_count + 2), np.uint32)
     by_node = np.empty((2, count + 1), np.uint32)
@@ -52,7 +56,7 @@ def _search(
     end_run: int,
     patience: int,
     state: RandomState,
-    room: tuple[Indices, ...],
+    room: tuple[NDArray[Any], ...],
     searched_by: Counts,
     totals: Floats,
 ) -> int:
