@@ -16,6 +16,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.extending import intrinsic
 from platformdirs import user_cache_path
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -73,3 +74,19 @@ def _cache_root() -> Path:
         root = Path(tempfile.mkdtemp(prefix="flowatlas-kernels-"))
         atexit.register(shutil.rmtree, root, ignore_errors=True)
     return root
+
+
+def _reinterpret(source: Any, result: Any) -> Any:
+    @intrinsic  # type: ignore[untyped-decorator]
+    def cast_bits(_context: Any, _value: Any) -> Any:
+        def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+            return builder.bitcast(arguments[0], context.get_value_type(result))
+
+        return result(source), generate
+
+    return cast_bits
+
+
+# For kernels only: the 64 bits of a double as an integer, and back.
+float_as_bits: Callable[[float], int] = _reinterpret(numba.float64, numba.int64)
+bits_as_float: Callable[[int], float] = _reinterpret(numba.int64, numba.float64)

@@ -9,7 +9,6 @@ import zlib
 import numpy as np
 from numpy.typing import NDArray
 
-from flowatlas_core.arrays import Indices
 from flowatlas_core.compiled import inlined, lean_kernel
 
 RandomState = NDArray[np.uint64]
@@ -58,7 +57,7 @@ def random_below(state: RandomState, count: int) -> int:
 
 
 @lean_kernel
-def shuffle(state: RandomState, values: Indices) -> None:
+def shuffle(state: RandomState, values: NDArray[np.integer]) -> None:
     """Put the values in a uniformly random order."""
     for last in range(values.size - 1, 0, -1):
         other = random_below(state, last + 1)

@@ -1,0 +1,93 @@
+"""Random walks along the observed links, with and without teleportation."""
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from flowatlas_core.arrays import Floats, ratio
+from flowatlas_core.errors import InputError
+from flowatlas_core.flow.model import Flow, Jumps, scale_rows
+from flowatlas_core.network import Network
+from flowatlas_core.progress import SILENT, Progress
+
+_TOLERANCE = 1e-14
+_MOST_STEPS = 200_000
+# A walker who sometimes rests has the same visit rates, and cannot oscillate on a cycle or
+# between the sides of a bipartite network.
+_REST = 0.1
+
+
+def undirected_flow(network: Network) -> Flow:
+    """Return flow in proportion to weight. A self-link counts once in its node's strength."""
+    weights = network.adjacency
+    if network.directed:
+        weights = Network.from_links(
+            network.ids, network.sources, network.targets, network.weights
+        ).adjacency
+    return reversible_flow(weights)
+
+
+def reversible_flow(weights: csr_array, prior: Jumps | None = None) -> Flow:
+    """Return the flow of symmetric weights, whose visit rates are the nodes' shares of them."""
+    strengths = weights.sum(axis=1) + (prior.departures() if prior else 0.0)
+    total = float(strengths.sum())
+    if total == 0:
+        return Flow(np.full(strengths.size, 1 / strengths.size), weights, symmetric=True)
+    return Flow(
+        strengths / total,
+        scale_rows(weights, 1 / total),
+        prior and prior.scaled(1 / total),
+        symmetric=True,
+        observations=total,
+    )
+
+
+def recorded_flow(network: Network, teleportation: float, progress: Progress = SILENT) -> Flow:
+    """Return PageRank flow whose jumps to uniformly chosen nodes are coded like any step.
+
+    Rosvall and Bergstrom 2008.
+    """
+    uniform = np.full(network.node_count, 1 / network.node_count)
+    return _pagerank(network, teleportation, uniform, progress)
+
+
+def unrecorded_flow(network: Network, teleportation: float, progress: Progress = SILENT) -> Flow:
+    """Return the flow of one step along links, from PageRank that teleports to links.
+
+    Lambiotte and Rosvall 2012.
+    """
+    if network.link_count == 0:
+        return undirected_flow(network)
+    strengths = network.adjacency.sum(axis=1)
+    links = _pagerank(network, teleportation, strengths / strengths.sum(), progress).links
+    links = scale_rows(links, 1 / float(links.sum()))
+    return Flow(links.sum(axis=0), links)
+
+
+def _pagerank(network: Network, teleportation: float, landing: Floats, progress: Progress) -> Flow:
+    strengths = network.adjacency.sum(axis=1)
+    follow = scale_rows(network.adjacency, ratio(1 - teleportation, strengths))
+    jump = Jumps.between_all(np.where(strengths > 0, teleportation, 1.0), landing)
+    return stationary_flow(follow, jump, landing, "teleportation", progress)
+
+
+def stationary_flow(
+    follow: csr_array, jump: Jumps, start: Floats, remedy: str, progress: Progress
+) -> Flow:
+    """Return the flow of a walk with these step probabilities, by power iteration.
+
+    `remedy` names the parameter that makes a slow walk settle.
+    """
+    arrive, depart = follow.T, jump.sources.T
+    visits = start
+    for _ in range(_MOST_STEPS):
+        change = arrive @ visits + jump.targets @ (depart @ visits) - visits
+        visits = visits + (1 - _REST) * change
+        error = float(np.abs(change).sum())
+        if error < _TOLERANCE:
+            visits /= visits.sum()
+            return Flow(visits, scale_rows(follow, visits), jump.scaled(visits))
+        progress(np.log(error) / np.log(_TOLERANCE))
+    raise InputError(
+        f"The random walk had not settled after {_MOST_STEPS:,} steps. Raise '{remedy}'.",
+        field=remedy,
+    )
