@@ -1,0 +1,1 @@
+"""Modules: describing, scoring and finding them."""

@@ -1,0 +1,1 @@
+"""The optimiser. One search serves the map equation, its Bayesian estimate and modularity."""

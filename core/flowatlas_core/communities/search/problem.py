@@ -1,0 +1,132 @@
+"""Turning a flow or a network into what the search works on."""
+
+from dataclasses import dataclass
+from math import log
+
+import numpy as np
+from scipy.sparse import coo_array, csr_array
+from scipy.sparse.csgraph import connected_components
+
+from flowatlas_core.arrays import Indices, as_floats, as_indices
+from flowatlas_core.communities.search.graph import (
+    COLUMNS,
+    ENTER,
+    EXIT,
+    FLOW,
+    SOURCE,
+    TARGET,
+    Graph,
+    Grouping,
+    Rows,
+)
+from flowatlas_core.communities.search.moves import grouped_by
+from flowatlas_core.communities.search.objective import Objective, terms
+from flowatlas_core.flow.model import Flow, Jumps, scale_rows
+from flowatlas_core.randomness import stream
+
+# The flow on a link that only makes its ends candidates for each other's modules.
+_NEGLIGIBLE = 1e-200
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """What all the trials of a search share."""
+
+    graph: Graph
+    objective: Objective
+    scale: float
+    """The size of a typical cost, against which gains are judged."""
+
+
+@dataclass(frozen=True, eq=False)
+class CodelengthProblem(Problem):
+    node_terms: float
+    coarsest: Grouping
+    """The answer where there is no structure: one module for each part that flow cannot leave."""
+
+    def codelength(self, cost: float) -> float:
+        return (cost - self.node_terms) / log(2)
+
+
+def codelength_problem(flow: Flow, *, bayesian: bool = False) -> CodelengthProblem:
+    """Return the search for the shortest codelength of a flow."""
+    links = _both_ways(flow)
+    # Strong components are found without a transposed copy, and these links are symmetric.
+    count, components = connected_components(links, connection="strong")
+    if flow.jumps:
+        links = csr_array(links + _introductions(flow.jumps, as_indices(components)))
+        count, components = 1, np.zeros_like(components)
+    graph = _graph(flow, links)
+    balanced = bool(np.abs(graph.rates[:, EXIT] - graph.rates[:, ENTER]).sum() < 1e-12)
+    objective = Objective(observations=flow.observations if bayesian else 0.0, balanced=balanced)
+    node_terms = float(terms(objective, flow.visits).sum())
+    coarsest = grouped_by(graph, components.astype(np.uint32), count)
+    return CodelengthProblem(graph, objective, abs(node_terms), node_terms, coarsest)
+
+
+def modularity_problem(weights: csr_array, resolution: float) -> Problem:
+    """Return the search for the highest modularity, with the null model as negative jumps."""
+    shares = scale_rows(weights, 1 / float(weights.sum() or 1))
+    out_shares, in_shares = shares.sum(axis=1), shares.sum(axis=0)
+    flow = Flow(out_shares, shares, Jumps.between_all(-resolution * out_shares, in_shares))
+    return Problem(_graph(flow, _both_ways(flow)), Objective(modularity=True), scale=0.1)
+
+
+def _both_ways(flow: Flow) -> csr_array:
+    links = csr_array(2 * flow.links if flow.symmetric else flow.links + flow.links.T)
+    rows = np.repeat(np.arange(links.shape[0], dtype=np.int32), np.diff(links.indptr))
+    links.data[links.indices == rows] = 0
+    links.eliminate_zeros()
+    return links
+
+
+def _graph(flow: Flow, links: csr_array) -> Graph:
+    count = flow.visits.size
+    rates = np.zeros((count, COLUMNS))
+    staying = flow.links.diagonal()
+    rates[:, EXIT] = flow.links.sum(axis=1) - staying
+    rates[:, ENTER] = rates[:, EXIT] if flow.symmetric else flow.links.sum(axis=0) - staying
+    rates[:, FLOW] = flow.visits
+    groups = csr_array((count, 1))
+    if jumps := flow.jumps:
+        staying = jumps.sources.multiply(jumps.targets).sum(axis=1)
+        rates[:, EXIT] += jumps.departures() - staying
+        rates[:, ENTER] += jumps.targets @ jumps.sources.sum(axis=0) - staying
+        rates[:, SOURCE] = jumps.sources[:, [0]].toarray().ravel()
+        rates[:, TARGET] = jumps.targets[:, [0]].toarray().ravel()
+        if jumps.sources.shape[1] > 1:
+            groups = _interleaved(jumps.sources[:, 1:].tocoo(), jumps.targets[:, 1:].tocoo())
+    return Graph(_rows(links), _rows(groups), rates, np.zeros(count, np.uint32), np.zeros(1))
+
+
+def _interleaved(sources: coo_array, targets: coo_array) -> csr_array:
+    rows = np.concatenate([sources.row, targets.row])
+    columns = np.concatenate([2 * sources.col, 2 * targets.col + 1])
+    shape = (sources.shape[0], 2 * sources.shape[1])
+    groups = csr_array((np.concatenate([sources.data, targets.data]), (rows, columns)), shape=shape)
+    groups.eliminate_zeros()
+    return groups
+
+
+def _rows(matrix: csr_array) -> Rows:
+    starts, columns = as_indices(matrix.indptr), as_indices(matrix.indices)
+    return Rows(starts.view(np.uint32), columns.view(np.uint32), as_floats(matrix.data))
+
+
+def _introductions(jumps: Jumps, components: Indices) -> csr_array:
+    """Return a few negligible links between nodes that jumps alone may draw together.
+
+    A unit considers only its neighbours' modules. So each group is strung on a random chain, and
+    so is one node of each component, and the move loop then weighs the jumps' true pull.
+    """
+    random = stream(0, "introductions")
+    chain = random.permutation(np.unique(components, return_index=True)[1])
+    members = jumps.sources.multiply(jumps.targets).tocoo()
+    in_group = members.col > 0
+    nodes, groups = members.row[in_group], members.col[in_group]
+    order = np.lexsort((random.random(nodes.size), groups))
+    same_group = np.diff(groups[order]) == 0
+    first = np.concatenate([chain[:-1], nodes[order][:-1][same_group]])
+    second = np.concatenate([chain[1:], nodes[order][1:][same_group]])
+    ends = as_indices(np.concatenate([first, second])), as_indices(np.concatenate([second, first]))
+    return csr_array((np.full(ends[0].size, _NEGLIGIBLE), ends), shape=(components.size,) * 2)

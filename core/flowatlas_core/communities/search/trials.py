@@ -1,0 +1,58 @@
+"""One trial of the optimiser, from a problem and a random stream to a partition."""
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import connected_components
+
+from flowatlas_core.communities.partition import Partition
+from flowatlas_core.communities.search.graph import confined
+from flowatlas_core.communities.search.hierarchy import ROUNDING, Hierarchy, pruned
+from flowatlas_core.communities.search.nesting import hierarchy_cost, nest, within_branches
+from flowatlas_core.communities.search.problem import CodelengthProblem, Problem
+from flowatlas_core.communities.search.two_level import Search
+from flowatlas_core.progress import Progress
+from flowatlas_core.randomness import RandomState
+
+# Tuning ends when a round gains less than this share of the problem's scale.
+_LEAST_GAIN = 1e-4
+
+
+def shortest_code(
+    problem: CodelengthProblem,
+    state: RandomState,
+    progress: Progress,
+    *,
+    two_level: bool,
+    anneal: bool,
+) -> tuple[Partition, float]:
+    """Return the partition that one search of the map equation finds, and its codelength."""
+    search, graph = Search(problem.objective, state, _LEAST_GAIN * problem.scale), problem.graph
+    greedy = progress.part(0, 0.2 if anneal else 1)
+    if two_level:
+        tree = Hierarchy.flat(search.find(graph, greedy))
+    else:
+        tree = nest(search, graph, search.find(graph, greedy.part(0, 0.4)), greedy.part(0.4, 1))
+    if anneal:
+        finest = search.anneal(within_branches(graph, tree), tree.finest, progress.part(0.2, 1))
+        tree = pruned(tree._replace(finest=finest), problem.objective)
+    # Merging two modules at a time can stall short of the answer that there are none.
+    coarsest = Hierarchy.flat(problem.coarsest)
+    if hierarchy_cost(search, coarsest) < hierarchy_cost(search, tree) + ROUNDING:
+        tree = coarsest
+    return tree.partition(), problem.codelength(hierarchy_cost(search, tree))
+
+
+def louvain(problem: Problem, state: RandomState, progress: Progress) -> Partition:
+    """Return the modules of the Louvain method (Blondel et al. 2008)."""
+    search = Search(problem.objective, state, _LEAST_GAIN * problem.scale)
+    return Partition.flat(search.agglomerate(problem.graph, progress).module_of)
+
+
+def leiden(problem: Problem, state: RandomState, progress: Progress) -> Partition:
+    """Return connected modules, refined as in the Leiden method (Traag et al. 2019)."""
+    search = Search(problem.objective, state, _LEAST_GAIN * problem.scale)
+    grouping = search.find(problem.graph, progress)
+    # Parting the pieces of a module that share no link can only raise modularity.
+    starts, neighbours, flows = confined(problem.graph, grouping.module_of, np.zeros(0)).links
+    inner = csr_array((flows, neighbours, starts), shape=(starts.size - 1,) * 2)
+    return Partition.flat(connected_components(inner, connection="strong")[1])
