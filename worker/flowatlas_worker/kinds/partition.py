@@ -1,0 +1,47 @@
+"""The kind `partition`: find a network's modules, or score given ones."""
+
+import numpy as np
+import pyarrow as pa
+
+from flowatlas_core.communities.codewords import codeword_table
+from flowatlas_core.communities.tables import module_link_table, module_table, node_table
+from flowatlas_worker.kind import Kind, Result, Run
+from flowatlas_worker.kinds.common.partition_parameters import PartitionParameters
+from flowatlas_worker.kinds.common.partition_search import search_partition
+from flowatlas_worker.kinds.common.partition_source import (
+    cite_partition,
+    estimate_partition,
+    tree_tables,
+)
+
+
+def run_partition(params: PartitionParameters, run: Run) -> Result:
+    found, flow, trials = search_partition(params, run, run.progress.part(0, 0.95))
+    run.progress.part(0.95, 1, "making the tables")
+    network, tree = run.network.load(), found.tree
+    trial_columns = {
+        "trial": np.arange(1, len(trials) + 1),
+        "codelength": [trial.codelength for trial in trials],
+        "modules": [trial.top_modules for trial in trials],
+    }
+    tables = {
+        "nodes": node_table(network, tree),
+        "modules": module_table(network, tree),
+        "module_links": module_link_table(flow, tree.partition),
+        "trials": pa.table(trial_columns),
+        "codewords": codeword_table(tree, network.ids),
+    }
+    return Result(found.summary, tables, found.warnings, tree_tables(tree))
+
+
+KIND = Kind(
+    name="partition",
+    description="Find a network's modules, flat or nested, or score modules of your own.",
+    takes="network",
+    parameters=PartitionParameters,
+    example={"two_level": True, "trials": 10},
+    check=PartitionParameters.check,
+    estimate=estimate_partition,
+    run=run_partition,
+    citations=cite_partition,
+)
