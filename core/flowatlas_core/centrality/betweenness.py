@@ -20,6 +20,7 @@ from flowatlas_core.network import Network
 from flowatlas_core.progress import SILENT, Progress
 
 _LONGEST_CALL_SECONDS = 1.0
+_SEARCHES_TO_LOAD = 10  # what handing the network to the library costs
 _POLL_SECONDS = 0.1
 _LIBRARY_SEED = Lock()  # NetworKit has one seed for the whole process
 
@@ -38,7 +39,7 @@ def betweenness(
     searches = min(samples or count, count)
     links = np.stack([network.sources, network.targets])
     settings = [count, int(network.directed), searches, seed]
-    seconds = searches * search_seconds(count, network.link_count)
+    seconds = (searches + _SEARCHES_TO_LOAD) * search_seconds(count, network.link_count)
     if seconds <= _LONGEST_CALL_SECONDS:
         scores = _path_counts(links, *settings)
     else:
@@ -55,7 +56,7 @@ def _path_counts(links: Indices, count: int, directed: int, searches: int, seed:
     """Sum each node's share of the shortest paths over ordered pairs."""
     networkit = single_threaded_networkit()
     if searches == count:
-        graph = hop_graph(count, *links, directed=bool(directed))
+        graph = hop_graph(count, links[0], links[1], bool(directed))
         return np.array(networkit.centrality.Betweenness(graph).run().scores())
 
     # A search credits a node by how far along the path it lies, so that one from each end of a
@@ -65,7 +66,7 @@ def _path_counts(links: Indices, count: int, directed: int, searches: int, seed:
     with _LIBRARY_SEED:
         networkit.setSeed(seed, False)
         for side in sides:
-            graph = hop_graph(count, *side, directed=bool(directed))
+            graph = hop_graph(count, side[0], side[1], bool(directed))
             total += networkit.centrality.EstimateBetweenness(graph, each).run().scores()
     # NetworKit makes one search more than it is asked for, and more than it divides by.
     return total / len(sides) * each / (each + 1)

@@ -37,12 +37,12 @@ def pagerank(network: Network, *, progress: Progress = SILENT) -> Floats:
     return rates
 
 
-def k_shell(network: Network) -> Counts:
+def k_shell(network: Network, *, progress: Progress = SILENT) -> Counts:
     """Return the largest k for which each node is in a part where all degrees are k or more.
 
     Degrees count in plus out, and leave out self-links (Kitsak et al. 2010).
     """
-    graph = hop_graph(network.node_count, network.sources, network.targets, directed=False)
+    graph = hop_graph(network.node_count, network.sources, network.targets, False, progress)
     cores = single_threaded_networkit().centrality.CoreDecomposition(
         graph, enforceBucketQueueAlgorithm=True
     )

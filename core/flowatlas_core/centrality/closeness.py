@@ -47,7 +47,8 @@ def path_lengths(
 ) -> PathLengths:
     """Sum the hops from every node, or from `samples` random ones (Eppstein and Wang 2004)."""
     count = network.node_count
-    graph = hop_graph(count, network.sources, network.targets, directed=network.directed)
+    links = network.sources, network.targets
+    graph = hop_graph(count, *links, network.directed, progress.part(0, 0.01))
     origins = np.sort(stream(seed, "closeness").permutation(count)[:samples])
     batch = max(1, _BATCH_WORK // (count + network.link_count))
 
@@ -60,7 +61,8 @@ def path_lengths(
         return np.stack([np.count_nonzero(hops, axis=0), hops.sum(axis=0)])
 
     totals = np.zeros((2, count))
-    for found in map_on_threads(search, -(-origins.size // batch), threads, progress):
+    batches = -(-origins.size // batch)
+    for found in map_on_threads(search, batches, threads, progress.part(0.01, 1)):
         totals += found
     searched = np.full(count, float(origins.size))
     searched[origins] -= 1

@@ -2,9 +2,10 @@
 
 from typing import Any
 
-import numpy as np
-
 from flowatlas_core.arrays import Indices
+from flowatlas_core.progress import SILENT, Progress
+
+_LINKS_AT_ONCE = 200_000  # adding them holds the GIL
 
 
 def single_threaded_networkit() -> Any:
@@ -18,11 +19,15 @@ def single_threaded_networkit() -> Any:
     return networkit
 
 
-def hop_graph(node_count: int, sources: Indices, targets: Indices, *, directed: bool) -> Any:
+def hop_graph(
+    nodes: int, sources: Indices, targets: Indices, directed: bool, progress: Progress = SILENT
+) -> Any:
     """Return the links as a graph without weights and self-links."""
     proper = sources != targets
-    ends = sources[proper].astype(np.uint64), targets[proper].astype(np.uint64)
-    networkit = single_threaded_networkit()
-    if not proper.any():
-        return networkit.Graph(node_count, directed=directed)
-    return networkit.GraphFromCoo(ends, n=node_count, directed=directed)
+    sources, targets = sources[proper], targets[proper]
+    graph = single_threaded_networkit().Graph(nodes, directed=directed)
+    for first in range(0, sources.size, _LINKS_AT_ONCE):
+        progress(first / sources.size)
+        end = first + _LINKS_AT_ONCE
+        graph.addEdges((sources[first:end], targets[first:end]))
+    return graph

@@ -9,6 +9,9 @@ from flowatlas_core.progress import Progress
 from flowatlas_core.randomness import RandomState
 from flowatlas_core.spreading.chance import SLICE_WORK, open_links
 
+_ALONE = -1
+_FETCHED_AHEAD = 256
+
 
 def add_clusters(
     network: Network,
@@ -19,16 +22,14 @@ def add_clusters(
     progress: Progress,
 ) -> None:
     """Add to `totals`, for each run, the number of others in each node's cluster and its square."""
-    count = network.node_count
-    parent, size = np.arange(count, dtype=np.int32), np.ones(count, np.int32)
-    opened = np.empty(network.link_count, np.int32)
+    forest = np.full(network.node_count, _ALONE, np.int32)
+    opened, ahead = np.empty(network.link_count, np.int32), np.empty(_FETCHED_AHEAD, np.int32)
     links = network.sources, network.targets
-    at_once = max(1, SLICE_WORK // (count + network.link_count))
+    at_once = max(1, SLICE_WORK // (network.node_count + network.link_count))
     for done in range(0, runs, at_once):
         progress(done / runs)
-        _percolate(
-            *links, infection, min(at_once, runs - done), state, parent, size, opened, *totals
-        )
+        now = min(at_once, runs - done)
+        _percolate(*links, infection, now, state, forest, opened, ahead, *totals)
 
 
 @lean_kernel
@@ -38,38 +39,48 @@ def _percolate(
     infection: float,
     runs: int,
     state: RandomState,
-    parent: Indices,
-    size: Indices,
+    forest: Indices,
     opened: Indices,
+    ahead: Indices,
     sums: Floats,
     squares: Floats,
 ) -> None:
+    """`forest` holds each node's parent, or minus its cluster's size where it is the root."""
     for _ in range(runs):
-        merges = 0
-        for index in range(open_links(state, infection, 0, sources.size, opened)):
-            link = opened[index]
-            large, small = _root(parent, sources[link]), _root(parent, targets[link])
-            if large != small:
-                if size[large] < size[small]:
-                    large, small = small, large
-                parent[small] = large
-                size[large] += size[small]
-                opened[merges] = small  # the links up to here are used up
-                merges += 1
+        count, merges = open_links(state, infection, 0, sources.size, opened), 0
+        for first in range(0, count, ahead.size):
+            batch = opened[first : min(first + ahead.size, count)]
+            # With no branch between them, these cache misses overlap.
+            for index in range(batch.size):
+                ahead[index] = _step_up(forest, _step_up(forest, targets[batch[index]]))
+            for index in range(batch.size):
+                large, small = _root(forest, sources[batch[index]]), _root(forest, ahead[index])
+                if large != small:
+                    if forest[large] > forest[small]:
+                        large, small = small, large
+                    forest[large] += forest[small]
+                    forest[small] = large
+                    opened[merges] = small  # the links up to here are used up
+                    merges += 1
         # A node's parent was merged after it or never, so going back hands down the final sizes.
         for index in range(merges - 1, -1, -1):
-            size[opened[index]] = size[parent[opened[index]]]
-        for node in range(size.size):
-            others = float(size[node] - 1)
+            forest[opened[index]] = forest[forest[opened[index]]]
+        for node in range(forest.size):
+            others = float(_ALONE - forest[node])
             sums[node] += others
             squares[node] += others * others
-            parent[node], size[node] = node, 1
+            forest[node] = _ALONE
 
 
 @inlined
-def _root(parent: Indices, node: int) -> int:
-    # Joining by size keeps the trees shallow, so two blind steps save most mispredicted branches.
-    node = parent[parent[node]]
-    while parent[node] != node:
-        node = parent[node]
-    return int(node)
+def _step_up(forest: Indices, node: int) -> int:
+    parent = int(forest[node])
+    return parent + ((parent >> 31) & (node - parent))  # a root stays where it is
+
+
+@inlined
+def _root(forest: Indices, node: int) -> int:
+    node = _step_up(forest, node)
+    while forest[node] >= 0:
+        node = forest[node]
+    return node

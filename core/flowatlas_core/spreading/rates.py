@@ -27,7 +27,7 @@ def spectral_threshold(network: Network, *, progress: Progress = SILENT) -> floa
         progress(iteration / _MOST_ITERATIONS)
         image = links @ vector
         previous, largest = largest, float((image * vector).sum() / (vector * vector).sum())
-        if abs(largest - previous) <= 1e-12 * largest and iteration > 10:
+        if abs(largest - previous) <= 1e-10 * largest and iteration > 10:
             break
         vector += image  # iterating A + I, as A alone oscillates on a bipartite network
         vector /= vector.max()
