@@ -1,17 +1,16 @@
-"""Normalised sizes and log-rates, their histograms, and the divergence between two samples."""
+"""Sizes and log-rates divided by their means, and their histograms."""
 
 from dataclasses import dataclass
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 from numpy.typing import ArrayLike
-from scipy.special import rel_entr
 
 from flowatlas_core.arrays import Counts, Floats, Indices, as_floats, ratio, sum_by
 from flowatlas_core.groups.growth import Growth
 
 BINS_PER_DECADE = 4
-EQUAL_BINS = 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,15 +29,20 @@ class Sample:
         mu = sum_by(self.classes, logs, count) / samples
         return mu, np.sqrt(sum_by(self.classes, (logs - mu[self.classes]) ** 2, count) / samples)
 
-    def histogram(self) -> pa.Table:
-        """Count each class in quarter-decade bins, as `class`, `bin` and `count`."""
+    def histogram(self, quantity: str) -> pa.Table:
+        """Count each class in quarter-decade bins, as `quantity`, `class`, `bin` and `count`."""
         bins = log_bins(self.values)
         lowest = bins.min(initial=0)
         width = bins.max(initial=0) - lowest + 1
         counts = np.bincount(self.classes * width + (bins - lowest))
         keys = np.flatnonzero(counts)
         return pa.table(
-            {"class": keys // width, "bin": keys % width + lowest, "count": counts[keys]}
+            {
+                "quantity": pa.repeat(quantity, keys.size),
+                "class": keys // width,
+                "bin": keys % width + lowest,
+                "count": counts[keys],
+            }
         )
 
 
@@ -50,13 +54,19 @@ def samples(growth: Growth, classes: Indices | None = None) -> dict[str, Sample]
     classes = np.zeros(growth.sizes.size, np.int32) if classes is None else classes
     later = ~growth.is_founding
     return {
-        "size": _normalized(growth.sizes, classes, np.bincount(classes)),
+        "size": size_sample(growth.sizes, classes),
         "log_rate": _normalized(
             growth.log_rates[later],
             classes[growth.group[later]],
             np.bincount(classes, growth.rate_counts),
         ),
     }
+
+
+def size_sample(sizes: Counts, classes: Indices | None = None) -> Sample:
+    """Return sizes divided by their mean, or by the mean of their class."""
+    classes = np.zeros(sizes.size, np.int32) if classes is None else classes
+    return _normalized(sizes, classes, np.bincount(classes))
 
 
 def _normalized(values: Counts | Floats, classes: Indices, counts: Counts | Floats) -> Sample:
@@ -75,32 +85,15 @@ def bin_edges(bins: ArrayLike) -> dict[str, Floats]:
     return {"lower": lower, "upper": lower * 10 ** (1 / BINS_PER_DECADE)}
 
 
-def densities(histogram: pa.Table) -> pa.Table:
-    """Give a histogram's bins their ends, and the density that integrates to 1 in each class."""
-    classes, counts = histogram["class"].to_numpy(), histogram["count"].to_numpy()
-    edges = bin_edges(histogram["bin"])
-    shares = counts / np.bincount(classes, counts)[classes]
+def densities(histograms: pa.Table, keys: list[str]) -> pa.Table:
+    """Give bins their ends and their density. Adjacent rows with equal keys belong together."""
+    begins = np.zeros(len(histograms), bool)
+    for key in keys:
+        codes = pc.index_in(histograms[key], histograms[key].unique()).to_numpy()
+        begins |= np.diff(codes, prepend=-1) != 0
+    which, counts = np.cumsum(begins), histograms["count"].to_numpy()
+    edges = bin_edges(histograms["bin"])
+    density = counts / np.bincount(which, counts)[which] / (edges["upper"] - edges["lower"])
     return pa.table(
-        {**edges, "count": counts, "density": shares / (edges["upper"] - edges["lower"])}
+        {**{key: histograms[key] for key in keys}, **edges, "count": counts, "density": density}
     )
-
-
-def size_divergences(observed: Counts, simulated: Counts) -> tuple[float, float]:
-    """Return the Jensen-Shannon divergence of two samples of sizes, each divided by its mean.
-
-    JS(P, Q) = H((P + Q) / 2) − (H(P) + H(Q)) / 2 in nats (equation 3 of the paper). The first is
-    taken in 100 equal bins from 0 to the largest observed value, the last bin open; the second in
-    quarter-decade bins.
-    """
-    both = [sizes / sizes.mean() for sizes in (observed, simulated)]
-    equal = [np.minimum(x * (EQUAL_BINS / both[0].max()), EQUAL_BINS - 1).astype(int) for x in both]
-    return _jensen_shannon(*equal), _jensen_shannon(*map(log_bins, both))
-
-
-def _jensen_shannon(first: Counts, second: Counts) -> float:
-    lowest, highest = min(first.min(), second.min()), max(first.max(), second.max())
-    p, q = (
-        np.bincount(bins - lowest, minlength=highest - lowest + 1) / bins.size
-        for bins in (first, second)
-    )
-    return float(np.sum(rel_entr(p, (p + q) / 2) + rel_entr(q, (p + q) / 2)) / 2)

@@ -4,9 +4,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
+import pyarrow as pa
 
 from flowatlas_core.arrays import Counts, Indices, as_indices
 from flowatlas_core.groups.choice import decide
+from flowatlas_core.groups.growth import Growth
 from flowatlas_core.groups.society import (
     MEMBERSHIPS,
     NEW_GROUP,
@@ -43,6 +45,21 @@ class Simulation:
     groups: Indices
     steps: Indices
     society: Society
+    step_count: int
+
+    def growth(self) -> Growth:
+        """Count the run as if it were a log, with step 0 as its first period."""
+        return Growth.of(self.members, self.groups, self.steps, self.step_count + 1)
+
+    def log(self) -> pa.Table:
+        """Return the run as a membership log, with members and groups named from 1."""
+        return pa.table(
+            {
+                "member": pa.array(self.members + 1).cast(pa.string()),
+                "group": pa.array(self.groups + 1).cast(pa.string()),
+                "time": self.steps.astype(np.int64),
+            }
+        )
 
     def friendships(self, progress: Progress = SILENT) -> int:
         """Count the links of the social network."""
@@ -96,9 +113,8 @@ def simulate(model: Model, *, seed: int, progress: Progress = SILENT) -> Simulat
         memberships.append(society.totals[MEMBERSHIPS])
 
     steps = np.repeat(np.arange(population.size, dtype=np.int32), np.diff(memberships))
-    return Simulation(
-        society.log_members[: steps.size], society.log_groups[: steps.size], steps, society
-    )
+    members, groups = society.log_members[: steps.size], society.log_groups[: steps.size]
+    return Simulation(members, groups, steps, society, model.new_members.size)
 
 
 def _slices(count: int, size: int, progress: Progress) -> Iterator[slice]:

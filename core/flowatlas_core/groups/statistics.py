@@ -9,6 +9,7 @@ from flowatlas_core.arrays import Counts, Floats, as_indices
 from flowatlas_core.formats.natural_order import natural_order
 from flowatlas_core.formats.strings import numbered
 from flowatlas_core.groups.distributions import Sample, densities, samples
+from flowatlas_core.groups.fits import fit_table, rates_by_size
 from flowatlas_core.groups.growth import Growth
 from flowatlas_core.groups.periods import Periods
 from flowatlas_core.progress import SILENT, Progress
@@ -36,6 +37,9 @@ class History:
         progress(0.6)
         growth = Growth.of(members, groups, periods.index_of(log["time"]), periods.count)
         return cls(growth, ids.take(order), periods)
+
+    def tables(self, *, zeros: bool) -> dict[str, pa.Table]:
+        return {"series": self.series(), "groups": self.groups(), "rates": self.rates(zeros=zeros)}
 
     def series(self) -> pa.Table:
         """Return a row for each period."""
@@ -92,28 +96,40 @@ def size_moments(sizes: Counts) -> dict[str, float]:
     return {"size_mu": float(logs.mean()), "size_sigma": float(logs.std())}
 
 
-def distribution_tables(
+def lists_zeros(growth: Growth) -> tuple[bool, list[str]]:
+    """Decide whether `rates` has room for the log-rates of 0, and warn if it has not."""
+    count = int(growth.rate_counts.sum())
+    if count <= MOST_RATES_WITH_ZEROS:
+        return True, []
+    return False, [
+        f"There are {count:,} log-rates, so the table 'rates' leaves out those that are 0. "
+        "All other results count them."
+    ]
+
+
+def law_tables(
     growth: Growth, periods: Periods, progress: Progress = SILENT
 ) -> dict[str, pa.Table]:
-    """Return `cohorts`, and `distributions` of all groups and of each cohort by its own mean."""
+    """Return the tables that show which laws the groups follow, together and by founding year."""
+    fits = fit_table(growth, progress.part(0, 0.5))
+    histograms = _histograms(samples(growth), pa.nulls(1, pa.int64()))
+    progress(0.6)
     years, classes = np.unique(periods.cohorts()[growth.created], return_inverse=True)
-    parts = _distributions(samples(growth), pa.nulls(1, pa.int64()))
-    progress(0.4)
     by_year = samples(growth, as_indices(classes))
-    parts += _distributions(by_year, pa.array(years))
+    histograms += _histograms(by_year, pa.array(years))
     progress(0.8)
     cohorts: dict[str, Counts | Floats] = {"cohort": years, "groups": np.bincount(classes)}
     for quantity, sample in by_year.items():
         cohorts[f"mean_{quantity}"] = sample.means
         cohorts[f"{quantity}_mu"], cohorts[f"{quantity}_sigma"] = sample.log_moments()
-    return {"cohorts": pa.table(cohorts), "distributions": pa.concat_tables(parts)}
+    return {
+        "fits": fits,
+        "cohorts": pa.table(cohorts),
+        "distributions": densities(pa.concat_tables(histograms), ["quantity", "cohort"]),
+        "rates_by_size": rates_by_size(growth),
+    }
 
 
-def _distributions(by_quantity: dict[str, Sample], cohorts: pa.Array) -> list[pa.Table]:
-    histograms = {quantity: sample.histogram() for quantity, sample in by_quantity.items()}
-    return [
-        densities(histogram)
-        .add_column(0, "cohort", cohorts.take(histogram["class"]))
-        .add_column(0, "quantity", pa.repeat(quantity, len(histogram)))
-        for quantity, histogram in histograms.items()
-    ]
+def _histograms(by_quantity: dict[str, Sample], cohorts: pa.Array) -> list[pa.Table]:
+    tables = (sample.histogram(quantity) for quantity, sample in by_quantity.items())
+    return [table.append_column("cohort", cohorts.take(table["class"])) for table in tables]
