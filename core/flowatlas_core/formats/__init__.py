@@ -4,6 +4,7 @@ A file is unpacked (`upload`), decoded (`text`) and handed to the reader of its 
 returns a `Draft`. From that, `assemble` makes the canonical network.
 """
 
+from flowatlas_core.formats.attributes import AttributeReading, read_attributes
 from flowatlas_core.formats.header import Vocabulary
 from flowatlas_core.formats.options import (
     AttributeFormat,
@@ -15,12 +16,14 @@ from flowatlas_core.formats.options import (
     ReadOptions,
     TableOptions,
 )
-from flowatlas_core.formats.reading import Reading, read_network
+from flowatlas_core.formats.reading import Reading, read_network, warm_up
 from flowatlas_core.formats.table import Table, read_table
+from flowatlas_core.formats.writers import beside, write_graphml, write_pajek
 
 __all__ = [
     "AttributeFormat",
     "AttributeOptions",
+    "AttributeReading",
     "DecimalMark",
     "Delimiter",
     "Format",
@@ -30,6 +33,11 @@ __all__ = [
     "Table",
     "TableOptions",
     "Vocabulary",
+    "beside",
+    "read_attributes",
     "read_network",
     "read_table",
+    "warm_up",
+    "write_graphml",
+    "write_pajek",
 ]

@@ -65,7 +65,7 @@ def assemble(draft: Draft, options: ReadOptions, upload: Upload) -> tuple[Networ
         if not network.weighted:
             effect = "each counts once, and weighted=true would count the repeats"
         warn(f"Merged {counted(merged, 'repeated link')}: {effect}.")
-        if draft.directed is None and options.directed is None:
+        if not directed and options.directed is None:
             _warn_of_both_ways(draft, warn)
     return _settle_components(network, options.largest_component, warn), merged
 
@@ -125,7 +125,7 @@ def _has_filler_weights(draft: Draft, network: Network, options: ReadOptions) ->
 
 
 def _settle_direction(draft: Draft, asked: bool | None, warn: Warn) -> tuple[Draft, bool]:
-    declared = np.asarray(bool(draft.directed is not None) & np.asarray(draft.directed, bool))
+    declared = np.asarray(draft.directed, bool)
     directed = bool(declared.any()) if asked is None else asked
     if not directed:
         return draft, False

@@ -34,11 +34,15 @@ class Draft:
     """Whether this format's writers put the weight 1 on the links of unweighted networks."""
 
     @classmethod
-    def from_ends(cls, sources: Strings, targets: Strings, lone: Strings | None = None) -> "Draft":
-        """Make the nodes from the ids at the ends of the links, and from those of `lone` nodes."""
-        ids, numbers = numbered(joined([sources, targets, *([] if lone is None else [lone])]))
-        count = len(sources)
-        return cls(ids, numbers[:count], numbers[count : 2 * count], sides_by_column=True)
+    def from_ends(
+        cls, sources: Strings, targets: Strings, declared: Strings | None = None
+    ) -> "Draft":
+        """Make nodes of the declared ids, in their order, and then of those at the links' ends."""
+        ids, numbers = numbered(
+            joined([*([] if declared is None else [declared]), sources, targets])
+        )
+        ends = numbers[numbers.size - 2 * len(sources) :]
+        return cls(ids, ends[: len(sources)], ends[len(sources) :], sides_by_column=True)
 
     @classmethod
     def from_incidence(

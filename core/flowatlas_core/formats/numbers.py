@@ -6,23 +6,24 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from flowatlas_core.arrays import Counts, Floats, Indices, as_floats
+from flowatlas_core.arrays import Counts, Floats, Indices, as_floats, as_indices
 from flowatlas_core.errors import quoted
 from flowatlas_core.formats.faults import fault_at
 from flowatlas_core.formats.options import DecimalMark
 from flowatlas_core.formats.strings import Strings, as_mask, contiguous, first_marked, matching
 from flowatlas_core.formats.upload import Upload
 
-_PLAIN = r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
+PLAIN_NUMBER = r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
 _GAP = "[ '’\xa0\u2009\u202f]"
 _THOUSANDS = "[+-]?[1-9][0-9]{0,2}"
-_WITH_POINT = rf"{_PLAIN}|{_THOUSANDS}(?:(?:,|{_GAP})[0-9]{{3}})+(?:\.[0-9]*)?"
-_WITH_COMMA = _PLAIN.replace(r"\.", ",") + rf"|{_THOUSANDS}(?:(?:\.|{_GAP})[0-9]{{3}})+(?:,[0-9]*)?"
+_WITH_POINT = rf"{PLAIN_NUMBER}|{_THOUSANDS}(?:(?:,|{_GAP})[0-9]{{3}})+(?:\.[0-9]*)?"
+_WITH_COMMA = (
+    PLAIN_NUMBER.replace(r"\.", ",") + rf"|{_THOUSANDS}(?:(?:\.|{_GAP})[0-9]{{3}})+(?:,[0-9]*)?"
+)
 _ANY_NUMBER = re.compile(f"{_WITH_POINT}|{_WITH_COMMA}")
 _MISSING = pa.array(["", "NA", "N/A", "n/a", "#N/A", "NaN", "nan", "NULL", "null", "None", "-"])
 
-INTEGER = "0|-?[1-9][0-9]{0,17}"
-"""The integers that come back digit for digit from 64 bits."""
+_INTEGER = "0|-?[1-9][0-9]{0,17}"
 
 
 def is_number(cell: str) -> bool:
@@ -104,6 +105,15 @@ def parse_whole_numbers(cells: Strings, lines: Indices, what: str) -> Counts:
     return np.asarray(cells.cast(pa.int64()).to_numpy())
 
 
+def parse_positions(cells: Strings, lines: Indices, what: str, count: int) -> Indices:
+    """Turn numbers from 1 to `count` into positions from 0."""
+    expected = f"{what} from 1 to {count:,}"
+    numbers = parse_whole_numbers(cells, lines, expected)
+    if (bad := first_marked((numbers < 1) | (numbers > count))) is not None:
+        raise fault_at(lines[bad], f"expected {expected}, but found {numbers[bad]}.")
+    return as_indices(numbers - 1)
+
+
 def typed_values(
     cells: Strings, lines: Indices, upload: Upload, *, semicolons: bool = False
 ) -> pa.Array:
@@ -116,7 +126,7 @@ def typed_values(
     present = as_mask(known.is_valid())
     if not present.any() or matching(known, "[+-]?0[0-9].*|-?[0-9]{19,}").any():
         return cells
-    if matching(known, INTEGER)[present].all():
+    if matching(known, _INTEGER)[present].all():
         return known.cast(pa.int64())
     if matching(known, "(?i)true|false")[present].all():
         return pc.equal(pc.ascii_lower(known), "true")

@@ -7,6 +7,7 @@ numbers, and most network files need all four. So one kernel splits every line-b
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from enum import IntEnum
+from itertools import chain
 
 import numpy as np
 import pyarrow as pa
@@ -14,6 +15,7 @@ import pyarrow.compute as pc
 
 from flowatlas_core.arrays import Indices, Mask, as_indices
 from flowatlas_core.compiled import lean_kernel
+from flowatlas_core.errors import InputError
 from flowatlas_core.formats.faults import fault_at
 from flowatlas_core.formats.options import Limits
 from flowatlas_core.formats.strings import Bytes, offsets_of, packed_strings, read_only_bytes
@@ -97,6 +99,13 @@ def split_rows(
             'a quotation mark opens a cell and is never closed. Close it, or write it "" '
             "inside a quoted cell.",
         )
+
+
+def first_row_and_rest(blocks: Iterator[Rows]) -> tuple[list[str], int, Iterator[Rows]]:
+    """Return the first row and its line, and the blocks of the other rows."""
+    for rows in filter(len, blocks):
+        return rows.row(0), int(rows.lines[0]), chain([rows[1:]], blocks)
+    raise InputError("The file has a header alone, and no rows below it.")
 
 
 @lean_kernel

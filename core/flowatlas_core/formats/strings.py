@@ -69,3 +69,27 @@ def numbered(values: Strings) -> tuple[pa.StringArray, Indices]:
     if not chunks:
         return pa.array([], pa.string()), as_indices([])
     return chunks[-1].dictionary, np.concatenate([chunk.indices.to_numpy() for chunk in chunks])
+
+
+def first_repeat(values: Strings) -> int | None:
+    """Return the position of the first string that an earlier one equals."""
+    return first_marked(numbered(values)[1] != np.arange(len(values)))
+
+
+def text_of(values: pa.StringArray) -> bytes:
+    """Return the strings end to end."""
+    offsets = offsets_of(values)
+    return bytes((values.buffers()[2] or b"")[int(offsets[0]) : int(offsets[-1])])
+
+
+def content_lines(data: bytes, first_line: int) -> tuple[pa.StringArray, Indices]:
+    """Return the lines that are neither empty nor comments, trimmed, with their numbers."""
+    lines = pc.utf8_trim_whitespace(pc.split_pattern(pa.array([data], pa.string()), "\n").values)
+    content = ~matching(lines, "([#%].*)?")
+    return lines.filter(content), as_indices(np.flatnonzero(content) + first_line)
+
+
+def one_line(names: pa.Array) -> pa.StringArray:
+    """Return names that can stand between quotation marks where nothing is escaped."""
+    names = pc.replace_substring(names.cast(pa.string()), '"', "'")
+    return pc.replace_substring_regex(names, r"[\r\n]", " ")
