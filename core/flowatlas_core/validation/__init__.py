@@ -1,0 +1,1 @@
+"""Experiments that tell how far a network's modules can be trusted."""
