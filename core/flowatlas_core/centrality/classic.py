@@ -3,8 +3,9 @@
 import numpy as np
 from scipy.sparse import csr_array
 
-from flowatlas_core.arrays import Counts, Floats, ratio
+from flowatlas_core.arrays import Counts, Floats
 from flowatlas_core.centrality.library import hop_graph, single_threaded_networkit
+from flowatlas_core.flow.walks import recorded_flow
 from flowatlas_core.network import Network
 from flowatlas_core.progress import SILENT, Progress
 
@@ -25,16 +26,7 @@ def degree(network: Network) -> Counts:
 
 def pagerank(network: Network, *, progress: Progress = SILENT) -> Floats:
     """Return the visit rates of a walk that follows weights and teleports at rate 0.15."""
-    adjacency, count = network.adjacency, network.node_count
-    share = ratio(1 - _TELEPORTATION, adjacency.sum(axis=1))
-    rates = np.full(count, 1 / count)
-    for step in range(200):
-        progress(step / 200)
-        previous, rates = rates, adjacency.T @ (rates * share)
-        rates += (1 - rates.sum()) / count
-        if np.abs(rates - previous).sum() < 1e-14:
-            break
-    return rates
+    return recorded_flow(network, _TELEPORTATION, progress).visits
 
 
 def k_shell(network: Network, *, progress: Progress = SILENT) -> Counts:

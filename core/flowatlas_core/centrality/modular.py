@@ -1,10 +1,11 @@
 """Measures of how a node's links fall on modules. `modules` labels the nodes from 0."""
 
 import numpy as np
-from scipy.sparse import csr_array, diags_array
+from scipy.sparse import csr_array
 
-from flowatlas_core.arrays import Floats, Indices, as_floats, ratio, sum_by
+from flowatlas_core.arrays import Floats, Indices, as_floats, ratio
 from flowatlas_core.centrality.classic import neighbours
+from flowatlas_core.communities.measures import modularity_weights
 from flowatlas_core.network import Network
 
 
@@ -16,26 +17,28 @@ def modularity_vitality(network: Network, modules: Indices) -> Floats:
     """
     if network.link_count == 0:
         return np.zeros(network.node_count)
-    links = network.adjacency
-    if not network.directed:  # as links both ways, which makes two of a self-link too
-        links = csr_array(links + diags_array(links.diagonal()))
+    links = modularity_weights(network)
     links = links / links.sum()
-    members = _members(modules)
-    to_modules = links @ members
-    from_modules = csr_array(links.T @ members) if network.directed else to_modules
+    to_modules = _by_module(links, modules)
+    from_modules = _by_module(links.T.tocsr(), modules) if network.directed else to_modules
     node_out, node_in, loops = to_modules.sum(axis=1), from_modules.sum(axis=1), links.diagonal()
-    module_out, module_in = members.T @ node_out, members.T @ node_in
-    to_own, from_own = (to_modules * members).sum(axis=1), (from_modules * members).sum(axis=1)
+    module_out, module_in = np.bincount(modules, node_out), np.bincount(modules, node_in)
+    to_own, from_own = _own(to_modules, modules), _own(from_modules, modules)
     inside, expected = to_own.sum(), (module_out * module_in).sum()
 
-    # Row u holds what each module loses with u.
-    lost_out = from_modules + diags_array(node_out - loops) @ members
-    lost_in = to_modules + diags_array(node_in - loops) @ members
+    # Every module loses its links to and from u, and u's module loses u's own ends too.
+    own_out, own_in = node_out - loops, node_in - loops
     expected_left = (
-        expected - lost_out @ module_in - lost_in @ module_out + (lost_out * lost_in).sum(axis=1)
+        expected
+        - from_modules @ module_in
+        - to_modules @ module_out
+        + (from_modules * to_modules).sum(axis=1)
+        - own_out * (module_in[modules] - to_own)
+        - own_in * (module_out[modules] - from_own)
+        + own_out * own_in
     )
     inside_left = inside - (to_own + from_own - loops)
-    left = 1 - (node_out + node_in - loops)
+    left = 1 - (own_out + own_in + loops)
     left[left < 1e-12] = 0  # only rounding remains of the weight
     change = inside - expected - (ratio(inside_left, left) - ratio(expected_left, left**2))
     return as_floats(np.abs(change))
@@ -46,24 +49,22 @@ def hub_bridge(network: Network, modules: Indices) -> Floats:
 
     Neighbours are the other nodes that a node links to (Ghalmane, El Hassouni and Cherifi 2019).
     """
-    counts = _neighbours_by_module(network, modules).tocoo()
-    own = counts.col == modules[counts.row]
-    inside, outside, other_modules = (
-        sum_by(counts.row, values, network.node_count)
-        for values in (counts.data * own, counts.data * ~own, ~own)
-    )
+    counts = _by_module(neighbours(network), modules)
+    inside = _own(counts, modules)
+    outside, other_modules = counts.sum(axis=1) - inside, np.diff(counts.indptr) - (inside > 0)
     return as_floats(np.bincount(modules)[modules] * inside + other_modules * outside)
 
 
 def community_based(network: Network, modules: Indices) -> Floats:
     """Return Σ_m (neighbours in m) · |m| / N, following out-links (Zhao et al. 2015)."""
-    sizes = np.bincount(modules)
-    return as_floats(_neighbours_by_module(network, modules) @ sizes / network.node_count)
+    return as_floats(neighbours(network) @ np.bincount(modules)[modules] / network.node_count)
 
 
-def _members(modules: Indices) -> csr_array:
-    return csr_array((np.ones(modules.size), modules, np.arange(modules.size + 1, dtype=np.int32)))
+def _by_module(links: csr_array, modules: Indices) -> csr_array:
+    """Add up the columns of each module."""
+    starts = np.arange(modules.size + 1, dtype=np.int32)
+    return csr_array(links @ csr_array((np.ones(modules.size), modules, starts)))
 
 
-def _neighbours_by_module(network: Network, modules: Indices) -> csr_array:
-    return csr_array(neighbours(network) @ _members(modules))
+def _own(by_module: csr_array, modules: Indices) -> Floats:
+    return as_floats(by_module[np.arange(modules.size), modules])

@@ -1,65 +1,98 @@
-"""How well a ranking picks out spreaders, as in Blöcker, Nieves and Rosvall (2022)."""
+"""How well rankings pick out spreaders, as in Blöcker, Nieves and Rosvall (2022)."""
 
-import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from itertools import product
 
 import numpy as np
+import pyarrow as pa
 from numpy.typing import ArrayLike
-from scipy.stats import entropy, kendalltau
 
-from flowatlas_core.arrays import Counts, Floats, Indices, as_floats, as_indices
+from flowatlas_core.arrays import Floats, Indices, as_floats, as_indices
+from flowatlas_core.communities.measures import effective_modules
 from flowatlas_core.network import Network
 from flowatlas_core.progress import SILENT, Progress
 from flowatlas_core.randomness import stream
 from flowatlas_core.spreading.threshold import NEVER, activation_steps
+from flowatlas_core.threads import map_on_threads
 
 
-def ranking(scores: ArrayLike, *, seed: int) -> Indices:
-    """Order the nodes by falling score, those without one last.
+class Rankings:
+    """The nodes by each measure's falling score, and the tops that are evaluated.
 
-    Ties go by a shuffle that is the same for all scores, as ids often tell of a node's age.
+    The top fraction x is the first max(1, ⌊x · N⌋) nodes. Ties go by one shuffle for all measures,
+    as the order of ids often tells of the nodes' age. Nodes without a score come last.
     """
-    values = _comparable(scores)
-    shuffled = stream(seed, "ties").permutation(values.size)
-    return as_indices(shuffled[np.argsort(-values[shuffled], kind="stable")])
+
+    def __init__(self, scores: Mapping[str, ArrayLike], fractions: Sequence[float], seed: int):
+        self.fractions = fractions
+        self.scores = {name: _comparable(values) for name, values in scores.items()}
+        nodes = next(iter(self.scores.values())).size
+        shuffled = as_indices(stream(seed, "ties").permutation(nodes))
+        self.orders = {
+            name: shuffled[np.argsort(-values[shuffled], kind="stable")]
+            for name, values in self.scores.items()
+        }
+        # 29 / 100 is the double 0.29, whereas 0.29 * 100 falls short of 29.
+        shares = np.arange(1, nodes + 1) / nodes
+        self.counts = np.maximum(np.searchsorted(shares, fractions, side="right"), 1)
+
+    def imprecision(self, power: Floats) -> pa.Table:
+        """Tabulate 1 − (mean power of a top) / (that of the true top) (Kitsak et al. 2010)."""
+        best = np.sort(power)[::-1].cumsum()[self.counts - 1]
+        chosen = [power[order].cumsum()[self.counts - 1] for order in self.orders.values()]
+        shortfall = np.round(1 - np.array(chosen) / best, 12).clip(0)
+        return self._table({"fraction": self.fractions}, "imprecision", shortfall)
+
+    def activation(
+        self,
+        network: Network,
+        thresholds: Sequence[float],
+        threads: int = 1,
+        progress: Progress = SILENT,
+    ) -> pa.Table:
+        """Tabulate the share of all nodes that a top activates in the linear threshold model."""
+        cases = list(product(self.orders.values(), thresholds))
+
+        def activate(index: int, progress: Progress) -> Floats:
+            (order, threshold), sizes = cases[index], np.zeros(self.counts.size)
+            for top, count in enumerate(self.counts):
+                progress(top / self.counts.size)
+                sizes[top] = np.mean(activation_steps(network, order[:count], threshold) != NEVER)
+            return sizes
+
+        sizes = list(map_on_threads(activate, len(cases), threads, progress))
+        axes = {"threshold": thresholds, "fraction": self.fractions}
+        return self._table(axes, "activation_size", sizes)
+
+    def perplexity(self, modules: Indices, progress: Progress = SILENT) -> pa.Table:
+        """Tabulate 2^H of a top's shares over modules: the number that it is spread over."""
+        spreads = []
+        for index, order in enumerate(self.orders.values()):
+            progress(index / len(self.orders))
+            spreads.append([effective_modules(modules[order[:count]]) for count in self.counts])
+        return self._table({"fraction": self.fractions}, "perplexity", spreads)
+
+    def correlation(self, power: Floats, progress: Progress = SILENT) -> pa.Table:
+        """Tabulate Kendall's τ-b with the power, which is undefined where either is all ties."""
+        from scipy.stats import kendalltau  # slow to import, and every process loads this file
+
+        taus = []
+        for index, scores in enumerate(self.scores.values()):
+            progress(index / len(self.scores))
+            taus.append(kendalltau(scores, power).statistic if power.size > 1 else np.nan)
+        return self._table({}, "kendall_tau", taus)
+
+    def _table(self, axes: Mapping[str, Sequence[float]], name: str, values: ArrayLike) -> pa.Table:
+        """Return a row for each measure and each point on the axes."""
+        keys = zip(*product(self.orders, *axes.values()), strict=True)
+        return pa.table([*map(list, keys), np.ravel(values)], names=["measure", *axes, name])
 
 
-def top_counts(fractions: Sequence[float], nodes: int) -> Counts:
-    """Return max(1, ⌊x · N⌋) for each fraction x, such that 0.29 of 100 nodes is 29."""
-    shares = np.arange(1, nodes + 1) / nodes
-    return np.maximum(np.searchsorted(shares, fractions, side="right"), 1)
-
-
-def imprecision(order: Indices, power: Floats, counts: Counts) -> Floats:
-    """Return 1 − (mean power of a ranking's top) / (that of the true top) (Kitsak et al. 2010)."""
-    chosen, best = power[order].cumsum(), np.sort(power)[::-1].cumsum()
-    return as_floats(np.round(1 - chosen[counts - 1] / best[counts - 1], 12).clip(0))
-
-
-def activation_sizes(
-    network: Network,
-    order: Indices,
-    counts: Counts,
-    threshold: float,
-    *,
-    progress: Progress = SILENT,
-) -> Floats:
-    """Return the share of all nodes that each top activates under the linear threshold model."""
-    sizes = np.zeros(counts.size)
-    for index, count in enumerate(counts):
-        progress(index / counts.size)
-        sizes[index] = np.mean(activation_steps(network, order[:count], threshold) != NEVER)
-    return sizes
-
-
-def perplexity(order: Indices, modules: Indices, counts: Counts) -> Floats:
-    """Return 2^H of each top's shares over modules: the number of modules it is spread over."""
-    return np.exp([entropy(np.bincount(modules[order[:count]])) for count in counts])
-
-
-def kendall_tau(scores: ArrayLike, power: Floats) -> float:
-    """Return Kendall's τ-b, which is undefined where either side is all ties."""
-    return float(kendalltau(_comparable(scores), power).statistic) if power.size > 1 else math.nan
+def measure_means(table: pa.Table, column: str) -> dict[str, float]:
+    """Return each measure's mean of a column of such a table."""
+    measures = table["measure"].unique().to_pylist()
+    means = table[column].to_numpy().reshape(len(measures), -1).mean(axis=1)
+    return dict(zip(measures, means.tolist(), strict=True))
 
 
 def _comparable(scores: ArrayLike) -> Floats:
