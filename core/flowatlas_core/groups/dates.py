@@ -16,7 +16,7 @@ import pyarrow.compute as pc
 from flowatlas_core.arrays import Counts, Floats, Indices
 from flowatlas_core.errors import InputError, quoted
 from flowatlas_core.formats import Table
-from flowatlas_core.formats.strings import as_mask, first_marked, matching, numbered
+from flowatlas_core.formats.strings import as_mask, first_marked, joined, matching, numbered
 
 COMPACT = r"((?:19|20)\d\d)(0[1-9]|1[0-2])(?:([0-3]\d)(?:[T ]?(\d\d)(\d\d)(\d\d))?)?"
 """Dates like 202003, 20200304 and 20200304T101500."""
@@ -68,16 +68,35 @@ def parse_dates(table: Table, cells: pa.ChunkedArray, day_first: bool | None) ->
     if matching(cells[:1], f"{COMPACT}.*")[0]:
         cells = pc.replace_substring_regex(cells, f"^{COMPACT}", r"\1-\2-\3 \4:\5:\6")
         cells = pc.replace_substring(cells, " ::", "")
-    parts = pc.extract_regex(cells, _PARTS)
-    dates = pc.binary_join_element_wise(*(pc.struct_field(parts, p) for p in ("date", "year")), "")
-    days = _days(table, cells, dates, day_first)
-    seconds = _clock(table, cells, parts) - _offsets(table, pc.struct_field(parts, "zone"))
+    # Chunk by chunk, because the parts take several times the memory of the cells.
+    dates, clocks, zones = zip(*map(_cut, cells.chunks), strict=True)
+    days = _days(table, cells, joined(dates), day_first)
+    seconds = np.concatenate(clocks) - _offsets(table, joined(zones))
+    if (bad := first_marked(np.isnan(seconds))) is not None:
+        raise table.fault(bad, f"{quoted(cells[bad])} has no valid time of day. Correct it.")
     return days * 86_400_000_000 + np.rint(seconds * 1e6).astype(np.int64)
 
 
 def is_date(text: str) -> bool:
     """Whether a cell begins with a written date."""
     return _written(re.split(r"[T\s,_]+\d\d?:", text)[0]) is not None
+
+
+def _cut(cells: pa.StringArray) -> tuple[pa.StringArray, Floats, pa.StringArray]:
+    """Return the dates, the seconds since midnight (NaN where impossible) and the zones."""
+    parts = pc.extract_regex(cells, _PARTS)
+
+    def number(name: str) -> Floats:
+        text = pc.replace_substring(parts.field(name), ",", ".")
+        return np.asarray(pc.ascii_lpad(text, 1, "0").cast(pa.float64()).to_numpy())
+
+    hour, minute, second = map(number, ("hour", "minute", "second"))
+    half = pc.ascii_lower(parts.field("half"))
+    has_half, afternoon = as_mask(pc.not_equal(half, "")), as_mask(pc.equal(half, "p"))
+    seconds = 3600 * np.where(has_half, hour % 12 + 12 * afternoon, hour) + 60 * minute + second
+    seconds[(has_half & (hour > 12)) | (minute > 59) | (second >= 61) | (seconds > 86_400)] = np.nan
+    dates = pc.binary_join_element_wise(parts.field("date"), parts.field("year"), "")
+    return dates, seconds, parts.field("zone")
 
 
 def _days(
@@ -161,25 +180,6 @@ def _written(text: str) -> _Written | None:
         case "nnY" | "nnn" if len(numbers[2]) > 1:
             return _Written(values[2], values[0], values[1], doubtful=True)
     return None
-
-
-def _clock(table: Table, cells: pa.ChunkedArray, parts: pa.ChunkedArray) -> Floats:
-    """Return the seconds since midnight."""
-
-    def number(name: str) -> Floats:
-        text = pc.replace_substring(pc.struct_field(parts, name), ",", ".")
-        return np.asarray(pc.ascii_lpad(text, 1, "0").cast(pa.float64()).to_numpy())
-
-    hour, minute, second = map(number, ("hour", "minute", "second"))
-    half = pc.ascii_lower(pc.struct_field(parts, "half"))
-    has_half, afternoon = as_mask(pc.not_equal(half, "")), as_mask(pc.equal(half, "p"))
-    seconds = 3600 * np.where(has_half, hour % 12 + 12 * afternoon, hour) + 60 * minute + second
-    bad = first_marked(
-        (has_half & (hour > 12)) | (minute > 59) | (second >= 61) | (seconds > 86_400)
-    )
-    if bad is not None:
-        raise table.fault(bad, f"{quoted(cells[bad])} has no valid time of day. Correct it.")
-    return np.asarray(seconds)
 
 
 def _offsets(table: Table, zones: pa.ChunkedArray) -> Counts:

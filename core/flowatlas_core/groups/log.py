@@ -8,6 +8,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from flowatlas_core.arrays import Counts
 from flowatlas_core.formats import Limits, Table, TableOptions, read_table
 from flowatlas_core.formats.faults import counted
 from flowatlas_core.formats.strings import joined, numbered
@@ -59,10 +60,8 @@ def read_log(path: Path | str, options: LogOptions, limits: Limits) -> tuple[pa.
     warnings = table.warnings
     del table  # its text takes most of the memory
 
-    by_time = np.argsort(times.to_numpy().view(np.int64), kind="stable")
-    pairs = (members * np.int64(len(group_ids)) + groups)[by_time]
-    rows = by_time[np.sort(np.unique(pairs, return_index=True)[1])]
-    if repeats := pairs.size - rows.size:
+    rows = _earliest(members * np.int64(len(group_ids)) + groups, times.to_numpy().view(np.int64))
+    if repeats := len(times) - rows.size:
         warnings.append(
             f"Merged {counted(repeats, 'row')} repeating a member and a group; "
             "each membership keeps its earliest time."
@@ -81,6 +80,15 @@ def describe_log(log: pa.Table) -> LogFacts:
     members, groups = (pc.count_distinct(log[name]).as_py() for name in ("member", "group"))
     first, last = pc.min_max(log["time"]).as_py().values()
     return LogFacts(members, groups, len(log), first, last)
+
+
+def _earliest(pairs: Counts, times: Counts) -> Counts:
+    """Return the earliest row of each distinct pair, in order of time."""
+    by_time = np.argsort(times, kind="stable")
+    pairs = pairs[by_time]
+    by_pair = np.argsort(pairs)
+    starts = np.flatnonzero(np.diff(pairs[by_pair], prepend=-1))
+    return by_time[np.sort(np.minimum.reduceat(by_pair, starts))]
 
 
 def _begins_with_header(table: Table) -> bool:
