@@ -1,0 +1,1 @@
+"""Node similarity from a coding tree (MapSim), and link prediction with it."""
