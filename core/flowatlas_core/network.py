@@ -8,9 +8,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import ArrayLike
-from scipy.sparse import csr_array
+from scipy.sparse import csc_array, csr_array
 
-from flowatlas_core.arrays import Counts, Floats, Indices, Mask, as_floats, as_indices
+from flowatlas_core.arrays import Floats, Indices, Mask, as_floats, as_indices
 from flowatlas_core.compiled import lean_kernel
 from flowatlas_core.errors import InputError, some_of
 
@@ -51,18 +51,14 @@ class Network:
         """
         ids = pa.array(np.arange(nodes)).cast(pa.string()) if isinstance(nodes, int) else nodes
         starts, ends = as_indices(sources), as_indices(targets)
+        if starts.size and not all(e.min() >= 0 and e.max() < len(ids) for e in (starts, ends)):
+            raise ValueError("a link's end is not the number of a node")
         if not directed:
             starts, ends = np.minimum(starts, ends), np.maximum(starts, ends)
-        pairs = starts.astype(np.int64)
-        pairs <<= 32
-        pairs |= ends
-        del starts, ends
-        pairs, sums = _merge_repeats(pairs, None if weights is None else as_floats(weights))
+        links = _merged(starts, ends, None if weights is None else as_floats(weights), len(ids))
         return cls(
             ids,
-            as_indices(pairs >> 32),
-            as_indices(pairs & (2**32 - 1)),
-            sums,
+            *links,
             directed=directed,
             weighted=weights is not None,
         )
@@ -134,24 +130,37 @@ class Network:
         return pa.table({"node": self.ids, **label, **columns})
 
 
-def _merge_repeats(pairs: Counts, weights: Floats | None) -> tuple[Counts, Floats]:
-    """Return the distinct pairs in order with their summed weights, leaving out sums of 0."""
+def _merged(
+    sources: Indices, targets: Indices, weights: Floats | None, count: int
+) -> tuple[Indices, Indices, Floats]:
+    """Return the distinct links in order with their summed weights, leaving out sums of 0."""
+    # With one link in each column, going from columns to rows is a counting sort by source.
+    columns = np.arange(sources.size + 1, dtype=np.int32)
+    by_source = csc_array((targets, sources, columns), shape=(count, sources.size)).tocsr()
+    values = np.ones(sources.size) if weights is None else weights[by_source.indices]
+    matrix = csr_array((values, by_source.data, by_source.indptr), shape=(count, count))
+    del columns, by_source
+    matrix.sort_indices()
+    if weights is not None and not matrix.has_canonical_format:
+        _sort_repeats(matrix)
+    matrix.sum_duplicates()
+    matrix.eliminate_zeros()
     if weights is None:
-        pairs.sort()
-    else:
-        weights = weights[np.argsort(pairs)]
-        pairs.sort()
-    first = np.ones(pairs.size, bool)
-    np.not_equal(pairs[1:], pairs[:-1], out=first[1:])
-    if weights is None:
-        return pairs[first], np.ones(np.count_nonzero(first))
-    if not first.all():
-        if (weights != np.floor(weights)).any() or weights.sum() > 2**53:
-            # Rounding depends on the order of the terms, so add them from the smallest up.
-            repeated = np.flatnonzero(~(first & np.append(first[1:], True)))
-            weights[repeated] = weights[repeated[np.lexsort((weights[repeated], pairs[repeated]))]]
-        pairs, weights = pairs[first], np.add.reduceat(weights, np.flatnonzero(first))
-    return (pairs, weights) if weights.all() else (pairs[weights != 0], weights[weights != 0])
+        matrix.data[:] = 1
+    rows = np.repeat(np.arange(count, dtype=np.int32), np.diff(matrix.indptr))
+    return rows, as_indices(matrix.indices), as_floats(matrix.data)
+
+
+def _sort_repeats(matrix: csr_array) -> None:
+    """Order the weights of each repeated link, since the rounding of a sum depends on the order."""
+    values = matrix.data
+    if values.sum() < 2**53 and (values == np.floor(values)).all():
+        return
+    again = np.zeros(values.size + 1, bool)
+    again[1:-1] = matrix.indices[1:] == matrix.indices[:-1]
+    again[matrix.indptr] = False
+    places = np.flatnonzero(again[:-1] | again[1:])
+    values[places] = values[places[np.lexsort((values[places], np.cumsum(~again[places])))]]
 
 
 @lean_kernel

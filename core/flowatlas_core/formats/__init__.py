@@ -17,7 +17,8 @@ from flowatlas_core.formats.options import (
     TableOptions,
 )
 from flowatlas_core.formats.reading import Reading, read_network, warm_up
-from flowatlas_core.formats.table import Table, read_table
+from flowatlas_core.formats.table import Table
+from flowatlas_core.formats.table_reader import read_table
 from flowatlas_core.formats.writers import beside, write_graphml, write_pajek
 
 __all__ = [

@@ -13,7 +13,8 @@ from flowatlas_core.formats.numbers import is_number, typed_values
 from flowatlas_core.formats.options import AttributeOptions, Limits
 from flowatlas_core.formats.partition_files import is_clu, is_tree, read_clu, read_tree
 from flowatlas_core.formats.strings import Strings, contiguous
-from flowatlas_core.formats.table import Table, table_of
+from flowatlas_core.formats.table import Table
+from flowatlas_core.formats.table_reader import table_of
 from flowatlas_core.formats.upload import Upload, open_upload
 from flowatlas_core.network import Network
 

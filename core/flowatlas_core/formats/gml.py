@@ -12,18 +12,13 @@ import pyarrow.compute as pc
 from flowatlas_core.arrays import Indices, Mask, as_indices
 from flowatlas_core.compiled import lean_kernel
 from flowatlas_core.errors import InputError, some_of
+from flowatlas_core.formats.buffers import Bytes, Scratch, packed_strings, read_only_bytes
 from flowatlas_core.formats.draft import Draft
 from flowatlas_core.formats.faults import fault_at
 from flowatlas_core.formats.link_names import declared_directions
 from flowatlas_core.formats.options import ReadOptions
 from flowatlas_core.formats.records import Graph, Records
-from flowatlas_core.formats.strings import (
-    Bytes,
-    as_mask,
-    numbered,
-    packed_strings,
-    read_only_bytes,
-)
+from flowatlas_core.formats.strings import as_mask, numbered
 from flowatlas_core.formats.upload import Upload
 
 _NEWLINE, _SPACE, _QUOTE, _HASH, _OPEN, _CLOSE, _NINE = b'\n "#[]9'
@@ -41,7 +36,7 @@ _ENTITY = re.compile(r"&#?\w{1,32};")
 
 @dataclass(frozen=True)
 class _Pairs:
-    """A block's keys and values, in the order of the file."""
+    """A block's keys and values, in the order of the file. Valid until the next block."""
 
     names: list[str]
     keys: Indices
@@ -115,10 +110,10 @@ def _unescaped(values: pa.StringArray) -> pa.StringArray:
 
 def _read_pairs(upload: Upload) -> Iterator[_Pairs]:
     rest, line, depth = b"", 1, 0
+    scratch = Scratch(4)
     for block in upload.text.blocks():
         data = rest + block.data
-        out = np.empty(len(data), np.uint8)
-        offsets, kinds, depths, lines = np.empty((4, len(data) + 2), np.int32)
+        out, (offsets, kinds, depths, lines) = scratch.for_text(len(data))
         status, used, count, depth, line = _scan(
             read_only_bytes(data), depth, line, out, offsets, kinds, depths, lines
         )

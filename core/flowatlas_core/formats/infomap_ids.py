@@ -18,7 +18,16 @@ def keeps_ids(network: Network) -> bool:
 
 
 def infomap_ids(network: Network) -> Counts:
-    """Return the nodes' own ids where Infomap can hold them all, and else positions from 1."""
+    """Return the nodes' own ids where Infomap can hold them all, and else `vertex_numbers`."""
     if keeps_ids(network):
         return np.array(network.ids.cast(pa.int64()))
-    return np.arange(1, network.node_count + 1)
+    return vertex_numbers(network)
+
+
+def vertex_numbers(network: Network) -> Counts:
+    """Number the nodes from 1 in their order, and side a before side b, as Pajek needs them."""
+    numbers = np.arange(1, network.node_count + 1)
+    if network.bipartite:
+        order = np.argsort(matching(network.attributes["side"], "b"), kind="stable")
+        numbers[order] = numbers.copy()
+    return numbers

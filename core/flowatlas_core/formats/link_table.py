@@ -1,6 +1,7 @@
 """A table with one link in each row, with the headers of Gephi, KONECT and SNAP."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -20,7 +21,8 @@ from flowatlas_core.formats.link_names import (
 )
 from flowatlas_core.formats.numbers import is_number, parse_weights
 from flowatlas_core.formats.options import ReadOptions
-from flowatlas_core.formats.strings import as_mask, first_marked, matching
+from flowatlas_core.formats.string_table import StringTable
+from flowatlas_core.formats.strings import as_mask, first_marked, joined, matching
 from flowatlas_core.formats.table import Table
 
 _USUAL_NAMES = frozenset({*(name for pair in END_NAMES for name in pair), "weight"})
@@ -46,18 +48,14 @@ def named_ends(table: Table) -> tuple[int, int] | None:
     return paired_columns(names)
 
 
-def read_link_table(table: Table, options: ReadOptions) -> Draft:
+def read_link_table(parts: Iterator[Table], options: ReadOptions) -> Draft:
+    draft, (source, target), table = _read_ends(parts, options)
     konect = _KONECT.match(table.preamble[0]) if table.preamble else None
     if konect and konect[2] == "dynamic" and options.weighted is not False:
         raise InputError(
             "This KONECT file adds and removes links over time, which is not supported. "
             "Pass weighted=false to keep every link that ever existed."
         )
-    source, target = _choose_ends(table, options)
-    advice = _OTHER_LAYOUTS if table.names is None else " Fill it in, or remove the row."
-    draft = Draft.from_ends(
-        table.required(source, "source", advice), table.required(target, "target", advice)
-    )
     others = [
         column
         for column, cells in enumerate(table.columns)
@@ -99,6 +97,29 @@ def read_link_table(table: Table, options: ReadOptions) -> Draft:
     return draft
 
 
+def _read_ends(
+    parts: Iterator[Table], options: ReadOptions
+) -> tuple[Draft, tuple[int, int], Table]:
+    """Number the ends part by part. Return the links, their columns, and the rest of the table."""
+    ids, ends = StringTable(), None
+    sources, targets, rest = [], [], []
+    for part in parts:
+        source, target = ends = ends or _choose_ends(part, options)
+        if named_ends(part) is None and None in (options.source, options.target):
+            _check_unnamed_ends(part, source, target)
+        advice = _OTHER_LAYOUTS if part.names is None else " Fill it in, or remove the row."
+        sources.append(ids.numbers_of(part.required(source, "source", advice)))
+        targets.append(ids.numbers_of(part.required(target, "target", advice)))
+        part.upload.limits.check("nodes", ids.count)
+        emptied = joined([pa.nulls(len(part), pa.string())])
+        columns = [emptied if i in ends else cells for i, cells in enumerate(part.columns)]
+        rest.append(replace(part, columns=columns))
+    draft = Draft(
+        ids.strings(), np.concatenate(sources), np.concatenate(targets), sides_by_column=True
+    )
+    return draft, (source, target), Table.concatenated(rest)
+
+
 def _choose_ends(table: Table, options: ReadOptions) -> tuple[int, int]:
     if len(table.columns) < 2:
         raise table.fault(
@@ -116,17 +137,14 @@ def _choose_ends(table: Table, options: ReadOptions) -> tuple[int, int]:
     if source is not None and target is not None:
         return source, target
 
-    named = named_ends(table)
     unnamed_index = bool(table.names and not table.names[0] and len(table.columns) > 2)
     skipped = [table.find(None, ["weight"], "weight")] if len(table.columns) > 2 else []
     in_order = [c for c in range(unnamed_index, len(table.columns)) if c not in skipped]
-    free = [c for c in dict.fromkeys([*(named or ()), *in_order]) if c not in chosen]
+    free = [c for c in dict.fromkeys([*(named_ends(table) or ()), *in_order]) if c not in chosen]
     if len(free) < (source is None) + (target is None):
         raise InputError("The table has too few columns for a source, a target and a weight.")
     source = free.pop(0) if source is None else source
     target = free.pop(0) if target is None else target
-    if named is None:
-        _check_unnamed_ends(table, source, target)
     return source, target
 
 

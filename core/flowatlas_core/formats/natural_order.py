@@ -6,7 +6,7 @@ import pyarrow.compute as pc
 
 from flowatlas_core.arrays import Counts, Indices, as_indices
 from flowatlas_core.compiled import lean_kernel
-from flowatlas_core.formats.strings import Bytes, offsets_of, read_only_bytes
+from flowatlas_core.formats.buffers import Bytes, offsets_of, read_only_bytes
 
 _ZERO, _NINE = b"09"
 

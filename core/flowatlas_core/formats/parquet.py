@@ -1,17 +1,24 @@
 """A Parquet file's columns as text, so that they are read like those of any other table."""
 
+from collections.abc import Iterator
+
+import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
+from flowatlas_core.arrays import as_indices
 from flowatlas_core.errors import InputError, quoted
 from flowatlas_core.formats.faults import damaged_on
-from flowatlas_core.formats.strings import joined
+from flowatlas_core.formats.strings import joined, text_of
+from flowatlas_core.formats.table import Table
 from flowatlas_core.formats.upload import Upload
 
+_UNNAMED_INDEX = "__index_level_0__"
 
-def read_parquet(upload: Upload) -> tuple[list[str], list[pa.ChunkedArray]]:
-    """Return the names and columns. Lists and structures are left out."""
+
+def read_parquet(upload: Upload) -> Iterator[Table]:
+    """Yield the table in parts, with rows numbered from 1. Lists and structures are left out."""
     limits = upload.limits
     with damaged_on((pa.ArrowException, OSError, ValueError, KeyError), "Parquet file"):
         file = pq.ParquetFile(upload.file)
@@ -30,21 +37,24 @@ def read_parquet(upload: Upload) -> tuple[list[str], list[pa.ChunkedArray]]:
 
         # Text is read as a dictionary, so that its size is known before it is spelled out.
         file = pq.ParquetFile(upload.file, metadata=metadata, read_dictionary=names)
-        columns: list[list[pa.StringArray]] = [[] for _ in names]
-        size = 0
+        # pandas stores an index without a name as the last column.
+        names.sort(key=lambda name: name != _UNNAMED_INDEX)
+        header = ["" if name == _UNNAMED_INDEX else name.strip() for name in names]
+        size = count = 0
         for batch in file.iter_batches(2**18, columns=names, use_threads=False):
-            for column, values in zip(columns, batch.columns, strict=True):
-                size += _text_bytes(values)
-                limits.check("unpacked_bytes", size)
-                text = values.cast(pa.string())
-                text.validate(full=True)
-                if pc.any(pc.match_substring(text, "\x00")).as_py():
-                    raise InputError("The Parquet file has text with a NUL character. Remove it.")
-                column.append(pc.if_else(pc.equal(text, ""), None, text))
-    # pandas stores an index without a name as the last column.
-    if names[-1] == "__index_level_0__":
-        names, columns = ["", *names[:-1]], [columns[-1], *columns[:-1]]
-    return [name.strip() for name in names], [joined(column) for column in columns]
+            size += sum(map(_text_bytes, batch.columns))
+            limits.check("unpacked_bytes", size)
+            lines = as_indices(np.arange(len(batch)) + count + 1)
+            yield Table([_as_text(batch[name]) for name in names], header, lines, upload)
+            count += len(batch)
+
+
+def _as_text(values: pa.Array) -> pa.ChunkedArray:
+    text = values.cast(pa.string())
+    text.validate(full=True)
+    if b"\x00" in text_of(text):
+        raise InputError("The Parquet file has text with a NUL character. Remove it.")
+    return joined([pc.if_else(pc.equal(text, ""), None, text)])
 
 
 def _text_bytes(values: pa.Array) -> int:

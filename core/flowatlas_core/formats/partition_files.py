@@ -10,13 +10,12 @@ import pyarrow.compute as pc
 from flowatlas_core.arrays import Indices, as_indices
 from flowatlas_core.errors import InputError, quoted
 from flowatlas_core.formats.faults import fault_at
-from flowatlas_core.formats.infomap_ids import infomap_ids, keeps_ids
+from flowatlas_core.formats.infomap_ids import infomap_ids, keeps_ids, vertex_numbers
 from flowatlas_core.formats.node_join import NodeRows, unique_positions
 from flowatlas_core.formats.numbers import PLAIN_NUMBER, parse_whole_numbers, typed_values
 from flowatlas_core.formats.pajek_sections import sections
 from flowatlas_core.formats.strings import as_mask, content_lines, counting_ids, joined, one_line
 from flowatlas_core.formats.upload import Upload
-from flowatlas_core.formats.writers import pajek_order
 from flowatlas_core.network import Network
 
 _COMMENTS = r"\A(?:[ \t]*+(?:[#%].*)?\n)*+[ \t]*+"
@@ -89,8 +88,8 @@ def _read_pajek_clu(upload: Upload, network: Network) -> NodeRows:
                 f"The file has {len(ids):,} values, "
                 f"but the network has {network.node_count:,} nodes."
             )
-        upload.warn("The values were given to the nodes in the order of the exported Pajek file.")
-        positions = pa.array(pajek_order(network))
+        upload.warn("The values were given to the nodes in their order, as exports number them.")
+        positions = pa.array(np.argsort(vertex_numbers(network)))
     return NodeRows(ids, positions, lines, [typed_values(values, lines, upload)])
 
 

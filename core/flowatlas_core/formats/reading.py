@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import chain
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -23,7 +24,8 @@ from flowatlas_core.formats.node_link import read_node_link
 from flowatlas_core.formats.options import Format, Limits, ReadOptions
 from flowatlas_core.formats.pajek import DIRECTIONS, HIGHER_ORDER, read_pajek
 from flowatlas_core.formats.partition_files import is_tree
-from flowatlas_core.formats.table import table_of
+from flowatlas_core.formats.table import Table
+from flowatlas_core.formats.table_reader import table_parts
 from flowatlas_core.formats.upload import Upload, open_upload
 from flowatlas_core.network import Network
 
@@ -110,11 +112,12 @@ def _read_draft(upload: Upload, options: ReadOptions) -> tuple[Format, Draft]:
     if found is not None and found in _READERS:
         _check_applicable(found, options)
         return found, _READERS[found](upload, options)
-    table = table_of(upload, link_vocabulary(options), sheets=("edges", "links", "edgelist"))
-    if found == "matrix" or (found is None and not _chooses_columns(options) and is_matrix(table)):
+    parts = table_parts(upload, link_vocabulary(options), sheets=("edges", "links", "edgelist"))
+    first = next(parts)
+    if found == "matrix" or (found is None and not _chooses_columns(options) and is_matrix(first)):
         _check_applicable("matrix", options)
-        return "matrix", read_matrix(table, options)
-    return "link_table", read_link_table(table, options)
+        return "matrix", read_matrix(Table.concatenated([first, *parts]), options)
+    return "link_table", read_link_table(chain([first], parts), options)
 
 
 def _text_format(upload: Upload, options: ReadOptions) -> Format | None:

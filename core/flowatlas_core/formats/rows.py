@@ -16,9 +16,15 @@ import pyarrow.compute as pc
 from flowatlas_core.arrays import Indices, Mask, as_indices
 from flowatlas_core.compiled import lean_kernel
 from flowatlas_core.errors import InputError
+from flowatlas_core.formats.buffers import (
+    Bytes,
+    Scratch,
+    offsets_of,
+    packed_strings,
+    read_only_bytes,
+)
 from flowatlas_core.formats.faults import fault_at
 from flowatlas_core.formats.options import Limits
-from flowatlas_core.formats.strings import Bytes, offsets_of, packed_strings, read_only_bytes
 from flowatlas_core.formats.text import Block
 
 BLANKS = " "
@@ -77,11 +83,10 @@ def split_rows(
     blocks: Iterable[Block], separator: str, comments: Comments, limits: Limits
 ) -> Iterator[Rows]:
     """Split text into rows, dropping empty ones, blanks around cells and empty cells at the end."""
-    rest = Block(b"", 0)
+    rest, scratch = Block(b"", 0), Scratch(3)
     for block in blocks:
         data, line = (rest.data + block.data, rest.line) if rest.data else block
-        out = np.empty(len(data), np.uint8)
-        offsets, bounds, lines = np.empty((3, len(data) + 2), np.int32)
+        out, (offsets, bounds, lines) = scratch.for_text(len(data))
         used, count, unspaced = _split(
             read_only_bytes(data), ord(separator), int(comments), out, offsets, bounds, lines
         )

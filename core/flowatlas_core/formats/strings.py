@@ -6,32 +6,12 @@ from typing import TypeAlias
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
-from numpy.typing import NDArray
 
 from flowatlas_core.arrays import Indices, Mask, as_indices
+from flowatlas_core.formats.buffers import offsets_of
+from flowatlas_core.formats.string_table import StringTable
 
-Bytes = NDArray[np.uint8]
 Strings: TypeAlias = pa.StringArray | pa.ChunkedArray
-
-
-def read_only_bytes(data: bytes | pa.Buffer) -> Bytes:
-    """View bytes as the one array type for which the kernels of this package compile."""
-    view = np.frombuffer(data, np.uint8)
-    view.flags.writeable = False
-    return view
-
-
-def packed_strings(data: Bytes, offsets: Indices) -> pa.StringArray:
-    """Copy the used part of a kernel's output into an array of strings."""
-    used = data[: offsets[-1]].copy()
-    return pa.StringArray.from_buffers(
-        offsets.size - 1, pa.py_buffer(offsets.copy()), pa.py_buffer(used)
-    )
-
-
-def offsets_of(values: pa.StringArray) -> Indices:
-    """Return where each string begins in the array's data, and where the last one ends."""
-    return np.frombuffer(values.buffers()[1], np.int32, len(values) + 1, 4 * values.offset)
 
 
 def joined(parts: Iterable[Strings]) -> pa.ChunkedArray:
@@ -65,10 +45,9 @@ def first_marked(marks: Mask) -> int | None:
 
 def numbered(values: Strings) -> tuple[pa.StringArray, Indices]:
     """Return the distinct strings in order of appearance, and each string's number among them."""
-    chunks = pc.dictionary_encode(joined([values])).chunks
-    if not chunks:
-        return pa.array([], pa.string()), as_indices([])
-    return chunks[-1].dictionary, np.concatenate([chunk.indices.to_numpy() for chunk in chunks])
+    table = StringTable()
+    numbers = table.numbers_of(joined([values]))
+    return table.strings(), numbers
 
 
 def first_repeat(values: Strings) -> int | None:

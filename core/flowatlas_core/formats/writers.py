@@ -6,11 +6,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from flowatlas_core.arrays import Indices, as_indices
+from flowatlas_core.formats.infomap_ids import infomap_ids, vertex_numbers
 from flowatlas_core.formats.strings import (
     as_mask,
     contiguous,
-    counting_ids,
     first_repeat,
     matching,
     one_line,
@@ -76,40 +75,41 @@ def write_graphml(
     yield b"</graph>\n</graphml>\n"
 
 
-def write_pajek(network: Network) -> Iterator[bytes]:
-    """Write the network with its vertices numbered from 1, as Pajek needs them.
+def write_pajek(network: Network, *, renumber: bool = False) -> Iterator[bytes]:
+    """Write the network with the vertex numbers that its partitions' files have.
 
-    A vertex's name is its id. Where the ids are mere numbers and the labels tell the nodes apart,
-    it is the label.
+    Those are the nodes' own ids where Infomap can hold them. Pajek itself takes 1 to n alone, which
+    `renumber` gives. A vertex's name is its id, or its label where the ids are mere numbers and the
+    labels tell the nodes apart.
     """
-    order, count = pajek_order(network), network.node_count
-    numbers = counting_ids(count)
-    first_side = f" {matching(network.attributes['side'], 'a').sum()}" if network.bipartite else ""
-    yield f"*Vertices {count}{first_side}\n".encode()
-    names = one_line(_pajek_names(network)).take(order)
+    numbers = vertex_numbers(network) if renumber else infomap_ids(network)
+    order, count = np.argsort(numbers), network.node_count
+    vertices, names = pa.array(numbers).cast(pa.string()), one_line(_pajek_names(network))
+    heading, sides = f"*Vertices {count}", None
+    if network.bipartite and np.array_equal(numbers, vertex_numbers(network)):
+        heading += f" {matching(network.attributes['side'], 'a').sum()}"
+    elif network.bipartite:
+        sides = network.attributes["side"]
+    yield f"{heading}\n".encode()
     for rows in _pieces(count):
-        yield _lines(numbers[rows], ' "', names[rows], '"\n')
+        nodes = order[rows]
+        side = [] if sides is None else [" side ", sides.take(nodes)]
+        yield _lines(vertices.take(nodes), ' "', names.take(nodes), '"', *side, "\n")
     yield b"*Arcs\n" if network.directed else b"*Edges\n"
-    numbers = numbers.take(np.argsort(order))
     for rows in _pieces(network.link_count):
-        sources, targets = numbers.take(network.sources[rows]), numbers.take(network.targets[rows])
+        sources, targets = (
+            vertices.take(network.sources[rows]),
+            vertices.take(network.targets[rows]),
+        )
         weights = [" ", pa.array(network.weights[rows]).cast(pa.string())] * network.weighted
         yield _lines(sources, " ", targets, *weights, "\n")
-
-
-def pajek_order(network: Network) -> Indices:
-    """Return the nodes in the order of Pajek's vertices, where the first side comes first."""
-    if not network.bipartite:
-        return as_indices(np.arange(network.node_count))
-    return as_indices(np.argsort(matching(network.attributes["side"], "b"), kind="stable"))
 
 
 def _pajek_names(network: Network) -> pa.StringArray:
     if "label" not in network.attributes or not matching(network.ids, "n?[0-9]+").all():
         return network.ids
     labels = pc.coalesce(network.attributes["label"].cast(pa.string()), network.ids)
-    numbered_alike = network.ids.equals(counting_ids(network.node_count))
-    return labels if numbered_alike or first_repeat(labels) is None else network.ids
+    return labels if first_repeat(labels) is None else network.ids
 
 
 def _pieces(count: int) -> Iterator[slice]:
