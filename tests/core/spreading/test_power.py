@@ -6,8 +6,11 @@ from flowatlas_core.network import Network
 from flowatlas_core.progress import Progress
 from flowatlas_core.spreading import small_reaches
 from flowatlas_core.spreading.power import spreading_power
+from flowatlas_core.spreading.rates import epidemic_threshold
 from tests.core.centrality.graphs import TOY, as_networkx, random_network
 from tests.core.spreading.exact import exact_sir
+from tests.core.spreading.published import journal_network, power_as_authors_count, published_power
+from tests.shared_data import needs_data
 
 RUNS = 200_000
 
@@ -70,3 +73,15 @@ def test_both_ways_to_count_give_the_same_sizes_for_the_same_runs(beta, monkeypa
         monkeypatch.setattr(small_reaches, "_PATIENCE", patience)
         found.append(spreading_power(network, beta, 0.9, 200, seed=1).mean.tolist())
     assert found[0] == found[1] == found[2]
+
+
+@needs_data
+@pytest.mark.parametrize(
+    ("name", "threshold"), [("power", 0.348), ("polblogs", 0.010), ("ego-facebook", 0.009)]
+)
+def test_power_agrees_with_the_authors_files(name, threshold):
+    network = journal_network(name)
+    assert epidemic_threshold(network) == pytest.approx(threshold, abs=0.0005)
+    ours, theirs = power_as_authors_count(network, 2000), published_power(name, network)
+    assert np.corrcoef(ours, theirs)[0, 1] >= 0.99
+    assert ours.mean() == pytest.approx(theirs.mean(), rel=0.05)
