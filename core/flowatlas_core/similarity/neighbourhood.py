@@ -19,6 +19,7 @@ LARGEST_GO_BETWEEN = 1000
 _STEPS_PER_SLICE = 2**25
 # Roughly what one binary search costs, in steps along a list of neighbours.
 _SEARCH_STEPS = 16
+_HUB_RATIO = 32
 
 
 class Neighbourhoods:
@@ -72,10 +73,13 @@ class Neighbourhoods:
         centre_costs: Floats,
         progress: Progress,
     ) -> Floats:
-        """Sort pairs by their end with more neighbours, so that its work is done once."""
-        swap = self.degrees[pairs.sources] < self.degrees[pairs.targets]
+        """Group pairs by a centre, whose work is done once, while each other end is scanned.
+
+        The centre is the source, unless the target is a hub beside it.
+        """
+        swap = self.degrees[pairs.targets] > _HUB_RATIO * self.degrees[pairs.sources]
         centres = as_indices(np.where(swap, pairs.targets, pairs.sources))
-        order = np.argsort(centres)
+        order = np.argsort(centres, kind="stable")
         centres = centres[order]
         ends = as_indices(np.where(swap, pairs.sources, pairs.targets))[order]
         costs = 1 + self.degrees[ends] + centre_costs[centres] * (np.diff(centres, prepend=-1) > 0)
