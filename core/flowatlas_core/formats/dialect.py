@@ -134,11 +134,7 @@ def _blanks_fit_better(mark: str, lines: list[str]) -> bool:
     """Whether the mark is only one blank among others, a decimal comma, or a part of ids."""
     rows = [line.split() for line in lines]
     if mark == "\t":
-        even = len({len(row) for row in rows}) == 1
-        numeric = all(is_number(cell) for row in rows for cell in row)
-        untabbed = any("\t" not in line.strip() for line in lines[1:])
-        gaps = any(re.search(r"^\t|\t\t", line.rstrip()) for line in lines)
-        return (even and (untabbed or (gaps and len(rows[0]) <= 3))) or (numeric and not gaps)
+        return _mixes_blanks(lines, rows)
     if any(len(row) < 2 for row in rows):
         return False
     holders = [(i, cell) for row in rows for i, cell in enumerate(row) if mark in cell]
@@ -146,3 +142,18 @@ def _blanks_fit_better(mark: str, lines: list[str]) -> bool:
         return True
     # Ids like sp|P04637 have the mark inside, at both ends of a link.
     return all(mark in row[0].strip(mark) and mark in row[1].strip(mark) for row in rows)
+
+
+def _mixes_blanks(lines: list[str], rows: list[list[str]]) -> bool:
+    """Whether spaces separate cells beside tabs, and are not parts of names."""
+    has_gaps = any(re.search(r"^\t|\t\t", line.rstrip()) for line in lines)
+    if not has_gaps and all(is_number(cell) for row in rows for cell in row):
+        return True
+    if len({len(row) for row in rows}) > 1:
+        return False
+    if any("\t" not in line.strip() for line in lines[1:]) or (has_gaps and len(rows[0]) <= 3):
+        return True
+    # In "a<tab>b 2", b is known for an id of its own by standing first in another line.
+    return all(re.fullmatch(r" *\S+ *\t *\S+ +[0-9.]+\s*", line) for line in lines) and bool(
+        {row[0] for row in rows} & {row[1] for row in rows}
+    )

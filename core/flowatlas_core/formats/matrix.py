@@ -40,14 +40,16 @@ def is_matrix(table: Table) -> bool:
     cells = set(sample.filter(pc.invert(pc.is_in(sample, _NO_LINK))).to_pylist())
     if not all(map(is_number, cells)):
         return False
-    if names is None:
-        if len(table) != width:
-            return False
+    if (
+        len(table) == width
+        and (names is None or names[0])
+        and is_number(table.columns[0][0].as_py() or "0")
+    ):
         corner = [column[:4].to_pylist() for column in table.columns[:4]]
         hollow = all(row[i] in ("0", "0.0") for i, row in enumerate(corner))
         symmetric = corner == [list(row) for row in zip(*corner, strict=True)]
         return cells <= {"1"} or (width > 3 and (hollow or symmetric)) or (hollow and symmetric)
-    if first_repeat(table.columns[0].fill_null("")) is not None:
+    if names is None or first_repeat(table.columns[0].fill_null("")) is not None:
         return False
     if names[0]:
         return cells <= {"1"} and width > 3

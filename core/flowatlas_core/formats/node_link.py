@@ -22,6 +22,7 @@ from flowatlas_core.formats.link_names import declared_directions
 from flowatlas_core.formats.options import Limits, ReadOptions
 from flowatlas_core.formats.records import ID, Graph
 from flowatlas_core.formats.strings import as_mask, first_repeat, joined, matching
+from flowatlas_core.formats.text import BLOCK_BYTES
 from flowatlas_core.formats.upload import Upload
 
 _SPACE = re.compile(r"[ \t\n]*")
@@ -68,6 +69,7 @@ class _Cursor:
         except RecursionError:
             self._limits.check("nesting", self._limits.nesting + 1, self.line)
         source = self._text[start : self._at]
+        self._limits.check("line_bytes", len(source))
         if self._depth + source.count("[") + source.count("{") > self._limits.nesting:
             marks = np.frombuffer(_STRING.sub("", source).encode(), np.uint8)
             steps = np.isin(marks, list(b"[{")).astype(int) - np.isin(marks, list(b"]}"))
@@ -130,7 +132,7 @@ def read_node_link(upload: Upload, options: ReadOptions) -> Draft:
 class _NodeLinkReader:
     def __init__(self, upload: Upload, options: ReadOptions):
         self.graph = Graph(upload, options)
-        self.cursor = _Cursor("".join(upload.text.pieces()), upload.limits)
+        self.cursor = _Cursor("".join(upload.text.pieces(BLOCK_BYTES)), upload.limits)
         self.directed: bool | None = None
         self.nested: set[str] = set()
 

@@ -23,8 +23,6 @@ _WITH_COMMA = (
 _ANY_NUMBER = re.compile(f"{_WITH_POINT}|{_WITH_COMMA}")
 _MISSING = pa.array(["", "NA", "N/A", "n/a", "#N/A", "NaN", "nan", "NULL", "null", "None", "-"])
 
-_INTEGER = "0|-?[1-9][0-9]{0,17}"
-
 
 def is_number(cell: str) -> bool:
     return len(cell) < 400 and _ANY_NUMBER.fullmatch(cell) is not None
@@ -124,10 +122,13 @@ def typed_values(
     cells = contiguous(cells)
     known = pc.if_else(pc.is_in(cells, _MISSING), None, cells)
     present = as_mask(known.is_valid())
-    if not present.any() or matching(known, "[+-]?0[0-9].*|-?[0-9]{19,}").any():
+    if not present.any() or matching(known, "[+-]?0[0-9].*|-?[0-9]{20,}").any():
         return cells
-    if matching(known, _INTEGER)[present].all():
-        return known.cast(pa.int64())
+    if matching(known, "-?[0-9]+")[present].all():
+        try:
+            return known.cast(pa.int64())
+        except pa.ArrowInvalid:
+            return cells
     if matching(known, "(?i)true|false")[present].all():
         return pc.equal(pc.ascii_lower(known), "true")
     if matching(known, _ANY_NUMBER.pattern)[present].all():

@@ -261,7 +261,7 @@ class _PajekReader:
         if highest < first + count:
             return np.arange(first, first + count)
         numbers = np.sort(pc.unique(pa.chunked_array(used)).to_numpy())
-        if listed.size < count != numbers.size:
+        if listed.size < count and (numbers.size != count or lowest <= count):
             listed = np.union1d(listed, np.arange(1, count + 1))
             numbers = np.union1d(numbers, listed)
         if listed.size and (added := np.setdiff1d(numbers, listed)).size:

@@ -52,7 +52,7 @@ _SIGNATURES: dict[Format, str] = {
     "pajek": rf"(?im)^[ \t]*+\*[ \t]*+(?:{_PAJEK_HEADINGS})\b",
 }
 _UNSUPPORTED = {
-    r"\A\s*+<(?:\?xml|!DOCTYPE|!--|[\w:]++(?:\s++[\w:]++=|>\s*+<\w++[\s>/]))": (
+    r"\A\s*+<(?:\?xml|!DOCTYPE|!--|[\w:]++(?:\s++[\w:]++=|>[\s\S]*</))": (
         "XML, but neither GraphML nor GEXF. It may be cut off"
     ),
     r"(?im)\A(?:\s*+//.*\n)*+\s*+(?:strict\s+)?(?:di)?graph\b[^\n{]*+\s*+\{(?!['}])": (

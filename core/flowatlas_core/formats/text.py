@@ -62,7 +62,7 @@ class Text:
             raise _binary()
         return head + "\n"
 
-    def pieces(self, size: int = BLOCK_BYTES) -> Iterator[str]:
+    def pieces(self, size: int) -> Iterator[str]:
         """Yield the text in pieces that end anywhere."""
         decoder = io.IncrementalNewlineDecoder(
             codecs.getincrementaldecoder(self._encoding)(), translate=True
@@ -84,7 +84,7 @@ class Text:
     def blocks(self) -> Iterator[Block]:
         """Yield the text in blocks of whole lines."""
         rest, line = b"", 1
-        for piece in self.pieces():
+        for piece in self.pieces(BLOCK_BYTES):
             data = rest + piece.encode()
             ends = np.flatnonzero(np.frombuffer(data, np.uint8) == ord("\n"))
             lengths = np.diff(ends, prepend=-1, append=len(data)) - 1
