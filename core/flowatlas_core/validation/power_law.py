@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import brentq
 from scipy.special import exprel
 
 from flowatlas_core.arrays import Floats, as_floats
@@ -20,6 +19,8 @@ class PowerLaw:
     @classmethod
     def with_mean(cls, exponent: float, mean: float, high: float) -> "PowerLaw":
         """Find the lower bound, which must lie between 1 and `high`, that gives this mean."""
+        from scipy.optimize import brentq  # slow to import, and every process loads this file
+
         low = brentq(lambda low: cls(exponent, low, high).mean - mean, 1, high)
         return cls(exponent, low, high)
 
