@@ -65,16 +65,16 @@ def at_scale(make):
         make.__name__.replace("_", " "),
         f"{network.node_count:,}",
         f"{network.link_count:,}",
-        f"{power.seconds:.1f}",
+        f"{power.cpu_seconds:.1f}",
         f"{power.peak_memory / 1e6:.0f}",
-        f"{vitality.seconds:.2f}",
+        f"{vitality.cpu_seconds:.2f}",
     )
 
 
 def main():
     data_file("networks")
     print_machine()
-    print(f"Spreading power, {RUNS} runs a node at the epidemic threshold, on one thread\n")
+    print(f"Spreading power, {RUNS} runs a node at the epidemic threshold, in CPU seconds\n")
     print_table(
         ["network", "flowatlas, s", "cynetdiff, s", "speed", "means", "correlation"],
         map(against_cynetdiff, ["power", "polblogs", "ego-facebook"]),
