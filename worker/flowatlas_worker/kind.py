@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from datetime import datetime
 from typing import Any, Generic, Literal, Protocol, TypeVar
 
 import pyarrow as pa
@@ -23,6 +24,7 @@ Limit = Literal[
     "steps",
     "girvan_newman_links",
     "cover_links",
+    "cliques",
 ]
 
 
@@ -36,6 +38,10 @@ class StoredNetwork(Protocol):
     weighted: bool
     bipartite: bool
     attribute_names: Sequence[str]
+
+    @property
+    def ids(self) -> pa.StringArray:
+        """The nodes' ids, without loading the links."""
 
     def load(self) -> Network:
         """Return the network, with the attributes `label` and `side` alone, where it has them."""
@@ -53,6 +59,8 @@ class StoredLog(Protocol):
     memberships: int
     dated: bool
     """Whether its times are dates, and not step numbers."""
+    first: datetime | int
+    last: datetime | int
 
     def load(self) -> pa.Table:
         """Return the columns `member`, `group` and `time`."""
@@ -166,6 +174,8 @@ class Kind(Generic[Params]):
     name: str
     description: str
     takes: Literal["network", "memberships"] | None
+    needs_input: Callable[[Params], bool] | None = None
+    """For a kind that takes its input with some parameters, and refuses it with others."""
     parameters: type[Params]
     example: Mapping[str, Any]
     """Parameters for OpenAPI, which run quickly on the bundled example."""

@@ -1,0 +1,49 @@
+"""Loading or compiling the main job's kernels before a worker says that it is ready."""
+
+import logging
+from functools import cache
+from itertools import combinations
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from flowatlas_core.network import Network
+from flowatlas_worker.registry import all_kinds
+from flowatlas_worker.running.board import Board
+from flowatlas_worker.running.runner import work
+from flowatlas_worker.running.shift import Station
+from flowatlas_worker.scheduling.submission import submit
+from flowatlas_worker.settings import Settings
+from flowatlas_worker.spec import parse_spec
+from flowatlas_worker.store.database import Database
+from flowatlas_worker.store.models import Base
+from flowatlas_worker.store.networks import draft_network
+
+_MAIN_KINDS = ("partition", "centrality")
+
+
+@cache  # A forked slot is warm already.
+def warm_up() -> None:
+    """Run the main kinds on a ring of cliques, through a store that is then thrown away."""
+    logging.disable(logging.INFO)
+    with TemporaryDirectory(prefix="flowatlas-") as folder:
+        # The defaults, whatever the environment says.
+        settings = Settings.model_construct(data_dir=Path(folder), threads=1)
+        database = Database.of(settings)
+        Base.metadata.create_all(database.engine)
+        station = Station("warm-up", settings, database, Board(), lambda: None)
+        for directed in (False, True):
+            draft = draft_network(_ring_of_cliques(directed), name=None, owner=None)
+            network_id = draft.store(database).id
+            for kind in all_kinds().keys() & _MAIN_KINDS:
+                submit(database, settings, parse_spec({"kind": kind, "network": network_id}))
+                work(station)
+        database.close()
+    logging.disable(logging.NOTSET)
+
+
+def _ring_of_cliques(directed: bool, nodes: int = 24, size: int = 4) -> Network:
+    links = [(first, (first + size + 1) % nodes) for first in range(0, nodes, size)]
+    for first in range(0, nodes, size):
+        links += combinations(range(first, first + size), 2)
+    sources, targets = zip(*links, strict=True)
+    return Network.from_links(nodes, sources, targets, directed=directed)

@@ -1,0 +1,1 @@
+"""The life of a job in the database: submitted, queued as tasks, claimed, ended."""
