@@ -1,0 +1,73 @@
+"""Who may use the service: anyone on this machine until a token is made, then token holders."""
+
+from ipaddress import ip_address
+from typing import Annotated
+from urllib.parse import urlsplit
+
+from anyio import to_thread
+from fastapi import Depends, HTTPException, Request
+from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
+
+from flowatlas_app.context import Context, Service
+from flowatlas_worker.errors import ForbiddenError
+from flowatlas_worker.store.users import ANYONE, Caller, any_token_made, holder_of
+
+_bearer = HTTPBearer(auto_error=False, description="Made by `flowatlas token create NAME`.")
+
+
+def _identify(
+    request: Request,
+    service: Service,
+    credentials: Annotated[HTTPAuthorizationCredentials | None, Depends(_bearer)],
+) -> Caller:
+    caller = credentials and holder_of(service.database, credentials.credentials)
+    if caller:
+        request.state.user = caller.name
+        return caller
+    if _is_open(service):
+        return ANYONE
+    fault = "The token is unknown or revoked." if credentials else "This service needs a token."
+    raise HTTPException(
+        401,
+        f"{fault} Send a valid one as 'Authorization: Bearer TOKEN'; "
+        "`flowatlas token create NAME` on the server makes one.",
+        headers={"WWW-Authenticate": "Bearer"},
+    )
+
+
+require_caller = Depends(_identify)
+User = Annotated[Caller, require_caller]
+
+
+async def refuse_other_sites(request: Request, service: Context) -> None:
+    """Keep web pages away from an open service, also by a name that they point at this machine."""
+    host, origin = request.headers.get("host", ""), request.headers.get("origin")
+    if not is_loopback(_host_name(host)):
+        header = "Host"
+    elif origin is not None and origin.partition("://")[2].lower() != host.lower():
+        header = "Origin"
+    else:
+        return
+    if await to_thread.run_sync(_is_open, service):
+        raise ForbiddenError(
+            f"The {header} header names another site, and this service has no tokens, so it "
+            "answers to localhost alone. To share it, run `flowatlas token create NAME`."
+        )
+
+
+def is_loopback(host: str) -> bool:
+    try:
+        return host == "localhost" or ip_address(host).is_loopback
+    except ValueError:
+        return False
+
+
+def _host_name(header: str) -> str:
+    try:
+        return "" if "@" in header else urlsplit(f"//{header}").hostname or ""
+    except ValueError:
+        return ""
+
+
+def _is_open(service: Context) -> bool:
+    return service.loopback and not any_token_made(service.database)

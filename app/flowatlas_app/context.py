@@ -1,0 +1,41 @@
+"""What every route works with."""
+
+from concurrent.futures import ThreadPoolExecutor
+from typing import Annotated
+
+from anyio import CapacityLimiter
+from fastapi import Depends, Request
+
+from flowatlas_app.waiting import Waiter
+from flowatlas_worker.broker import Broker
+from flowatlas_worker.settings import Settings
+from flowatlas_worker.store.database import Database
+
+_FILES_READ_AT_ONCE = 2
+
+
+class Context:
+    def __init__(self, settings: Settings, database: Database, *, loopback: bool):
+        self.settings, self.database = settings, database
+        self.loopback = loopback
+        """Whether only this machine can connect."""
+        self.broker = Broker(settings)
+        self.waiter = Waiter(database)
+        self.file_readers = CapacityLimiter(_FILES_READ_AT_ONCE)
+        self._messenger = ThreadPoolExecutor(1, thread_name_prefix="broker")
+
+    def wake_a_worker(self) -> None:
+        """Send a message from another thread, so that a stalled broker holds up no reply."""
+        self._messenger.submit(self.broker.wake)
+
+    def close(self) -> None:
+        self._messenger.shutdown(cancel_futures=True)
+        self.database.close()
+
+
+async def context_of(request: Request) -> Context:
+    context: Context = request.app.state.context
+    return context
+
+
+Service = Annotated[Context, Depends(context_of)]

@@ -1,0 +1,1 @@
+"""Serving tables: pages of JSON, and whole files."""
