@@ -1,0 +1,1 @@
+"""Choosing the few nodes from which something spreads furthest."""
