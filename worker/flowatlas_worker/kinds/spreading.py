@@ -8,12 +8,18 @@ from pydantic import Field
 
 from flowatlas_core.arrays import Floats, Indices
 from flowatlas_core.errors import InputError, quoted
-from flowatlas_core.spreading.sir import LAST_STEP, simulate_sir
+from flowatlas_core.spreading.sir import simulate_sir
 from flowatlas_core.spreading.threshold import NEVER, activation_steps
 from flowatlas_worker.kind import Estimate, Inputs, Kind, Result, Run
 from flowatlas_worker.kinds.common import measure_papers as papers
 from flowatlas_worker.kinds.common.node_numbers import node_numbers
-from flowatlas_worker.kinds.common.outbreaks import Model, OutbreakParameters, weight_warnings
+from flowatlas_worker.kinds.common.outbreaks import (
+    Model,
+    OutbreakParameters,
+    curve_columns,
+    curve_warnings,
+    weight_warnings,
+)
 from flowatlas_worker.parameters import Name, NodeId, Probability
 
 
@@ -45,17 +51,10 @@ def check_spreading(params: SpreadingParameters, inputs: Inputs) -> None:
 
 
 def estimate_spreading(params: SpreadingParameters, inputs: Inputs, threads: int) -> Estimate:
-    nodes, links = inputs.network.nodes, inputs.network.links
-    memory, seconds = 75 * links + 100 * nodes, 1e-7 * (links + nodes)
     if params.model == "sir":
-        # An outbreak at the threshold reaches about N^(2/3) nodes, and one above it nearly all.
-        share = 1.0
-        if params.beta == "auto" and params.gamma == 1:
-            share = min(nodes ** (-1 / 3) + len(params.seeds) / nodes, 1)
-        opened = nodes if params.beta == "auto" else params.beta * links
-        memory += threads * 50 * nodes
-        seconds += params.runs * share * (2e-7 * nodes + 5e-8 * opened)
-    return Estimate(memory, seconds)
+        return params.estimate_outbreaks(inputs, len(params.seeds), threads)
+    nodes, links = inputs.network.nodes, inputs.network.links
+    return Estimate(75 * links + 100 * nodes, 1e-7 * (links + nodes))
 
 
 def run_spreading(params: SpreadingParameters, run: Run) -> Result:
@@ -76,21 +75,10 @@ def _outbreak(params: SpreadingParameters, seeds: Indices, run: Run) -> Result:
         threads=run.threads,
         progress=progress,
     )
-    curve = {
-        "step": np.arange(outbreak.infected.size),
-        "susceptible": outbreak.susceptible,
-        "infected": outbreak.infected,
-        "recovered": outbreak.recovered,
-    }
-    warnings = weight_warnings(run)
-    if outbreak.cut_short:
-        warnings.append(
-            f"The curve stops at step {LAST_STEP:,}, where some outbreaks had not ended. The final"
-            " size and the probabilities follow them to their end."
-        )
     nodes = network.node_table({"probability": outbreak.probability})
     summary = _summary(outbreak.final_size, outbreak.standard_error, run) | {"beta": beta}
-    return Result(summary, {"curve": pa.table(curve), "nodes": nodes}, warnings)
+    tables = {"curve": pa.table(curve_columns(outbreak)), "nodes": nodes}
+    return Result(summary, tables, weight_warnings(run) + curve_warnings(outbreak))
 
 
 def _cascade(params: SpreadingParameters, seeds: Indices, run: Run) -> Result:

@@ -5,10 +5,12 @@ from typing import Literal
 import numpy as np
 import pyarrow as pa
 
+from flowatlas_core.arrays import Counts, Floats
 from flowatlas_core.network import Network
 from flowatlas_core.progress import Progress
 from flowatlas_core.spreading.power import Percolation, SpreadingPower
 from flowatlas_core.spreading.rates import epidemic_threshold
+from flowatlas_core.spreading.sir import LAST_STEP, Outbreak
 from flowatlas_worker.kind import Citation, Estimate, Inputs, Run
 from flowatlas_worker.kinds.common import measure_papers as papers
 from flowatlas_worker.parameters import Count, Parameters, Probability
@@ -26,6 +28,17 @@ class OutbreakParameters(Parameters):
 
     def beta_on(self, network: Network) -> float:
         return epidemic_threshold(network) if self.beta == "auto" else self.beta
+
+    def estimate_outbreaks(self, inputs: Inputs, seed_count: int, threads: int) -> Estimate:
+        """Return the cost of all runs from one set of seeds."""
+        nodes, links = inputs.network.nodes, inputs.network.links
+        # An outbreak at the threshold reaches about N^(2/3) nodes, and one above it nearly all.
+        share = 1.0
+        if self.beta == "auto" and self.gamma == 1:
+            share = min(nodes ** (-1 / 3) + seed_count / nodes, 1)
+        opened = nodes if self.beta == "auto" else self.beta * links
+        seconds = 1e-7 * (links + nodes) + self.runs * share * (2e-7 * nodes + 5e-8 * opened)
+        return Estimate(75 * links + (100 + 50 * threads) * nodes, seconds)
 
     def estimate_power(self, inputs: Inputs, threads: int) -> Estimate:
         nodes, links = inputs.network.nodes, inputs.network.links
@@ -57,6 +70,23 @@ class OutbreakParameters(Parameters):
         progress = progress.part(0, 1, "simulating outbreaks")
         tables = run.pieces("outbreaks", count, run_batch, progress, seconds_each=seconds)
         return percolation.pooled(np.array(table.columns) for table in tables)
+
+
+def curve_columns(outbreak: Outbreak) -> dict[str, Floats | Counts]:
+    return {
+        "step": np.arange(outbreak.infected.size),
+        "susceptible": outbreak.susceptible,
+        "infected": outbreak.infected,
+        "recovered": outbreak.recovered,
+    }
+
+
+def curve_warnings(outbreak: Outbreak) -> list[str]:
+    warning = (
+        f"The curve stops at step {LAST_STEP:,}, where some outbreaks had not ended. The other"
+        " results follow them to their end."
+    )
+    return [warning] if outbreak.cut_short else []
 
 
 def weight_warnings(inputs: Inputs) -> list[str]:
