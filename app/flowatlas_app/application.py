@@ -20,9 +20,10 @@ from flowatlas_app.routes import (
     metrics,
     networks,
     results,
+    similarity,
 )
 
-_V1 = (networks, attributes, memberships, jobs, results, kinds)
+_V1 = (networks, attributes, memberships, jobs, results, similarity, kinds)
 
 
 def create_app(context: Context) -> FastAPI:

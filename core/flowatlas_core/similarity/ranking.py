@@ -16,6 +16,7 @@ from flowatlas_core.compiled import kernel
 from flowatlas_core.similarity.pairs import Pairs, Scored, rows_of
 
 _NONE = -1
+_LONGEST_UNCOMPILED = 10_000
 
 
 class Ranking:
@@ -50,7 +51,10 @@ class Ranking:
         that cannot be reached come last.
         """
         starts, columns = rows_of(excluded, sources)
-        lengths, targets, bits = _walk(
+        # One short list takes a millisecond in plain Python, so a look-up waits for no compiler.
+        brief = sources.size == 1 and count + columns.size <= _LONGEST_UNCOMPILED
+        walk = getattr(_walk, "py_func", _walk) if brief else _walk
+        lengths, targets, bits = walk(
             as_indices(sources),
             min(count, self._targets.size),
             starts,

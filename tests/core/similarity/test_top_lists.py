@@ -43,6 +43,8 @@ def test_lists_equal_a_brute_force_ranking_of_random_nested_partitions(seed):
         for exclude in (True, False):
             found = TopLists(count, exclude).of(sources, network, mapsim, threads=1 + seed % 2)
             assert listed(found) == brute_force_top(bits, sources, count, unlinked | (not exclude))
+        alone = mapsim.ranking.top(sources[:1], count, network.adjacency)
+        assert listed(alone) == brute_force_top(bits, sources[:1], count, unlinked)
 
 
 def test_a_lone_node_has_an_empty_list():
