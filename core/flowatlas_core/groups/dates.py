@@ -74,7 +74,7 @@ def parse_dates(table: Table, cells: pa.ChunkedArray, day_first: bool | None) ->
     seconds = np.concatenate(clocks) - _offsets(table, joined(zones))
     if (bad := first_marked(np.isnan(seconds))) is not None:
         raise table.fault(bad, f"{quoted(cells[bad])} has no valid time of day. Correct it.")
-    return days * 86_400_000_000 + np.rint(seconds * 1e6).astype(np.int64)
+    return np.asarray(days * 86_400_000_000 + np.rint(seconds * 1e6).astype(np.int64))
 
 
 def is_date(text: str) -> bool:

@@ -88,7 +88,7 @@ def _earliest(pairs: Counts, times: Counts) -> Counts:
     pairs = pairs[by_time]
     by_pair = np.argsort(pairs)
     starts = np.flatnonzero(np.diff(pairs[by_pair], prepend=-1))
-    return by_time[np.sort(np.minimum.reduceat(by_pair, starts))]
+    return np.asarray(by_time[np.sort(np.minimum.reduceat(by_pair, starts))])
 
 
 def _begins_with_header(table: Table) -> bool:
