@@ -35,18 +35,13 @@ def lfr_network(asked: LFR, *, seed: int = 1, progress: Progress = SILENT) -> Ne
     asked.check()
     random, state = stream(seed, "lfr"), kernel_state(seed, "wiring")
     modules, inside, outside = _plan(asked, random, state)
-    every_node, one_pool = as_indices(np.arange(asked.nodes)), np.zeros_like(modules)
-    wiring, split = progress.part(0.1, 0.8), 1 - asked.mixing
-    within = random_links(inside, modules, every_node, state, wiring.part(0, split))
-    between = random_links(outside, one_pool, modules, state, wiring.part(split, 1))
-    _refuse_misses(asked, within[0].size, between[0].size)
+    sources, targets = _links(asked, modules, inside, outside, state, progress.part(0.1, 0.8))
 
     # Shuffled, so that the order of the nodes gives no module away.
     number = as_indices(random.permutation(asked.nodes))
     planted = np.empty(asked.nodes, np.int64)
     planted[number] = modules + 1
-    sources, targets = (number[np.concatenate(ends)] for ends in zip(within, between, strict=True))
-    del within, between
+    sources, targets = number[sources], number[targets]
     if asked.directed:
         turned = stream(seed, "direction").random(sources.size) < 0.5
         sources[turned], targets[turned] = targets[turned], sources[turned]
@@ -122,17 +117,29 @@ def _take_seats(seats: Indices, fitting: Indices, state: RandomState) -> None:
         seats[node], seats[seat] = seats[seat], seats[node]
 
 
-def _refuse_misses(asked: LFR, within: int, between: int) -> None:
-    allowed = _TOLERATED_LOSS * asked.links + 2
-    short_between = asked.mixing * asked.links - between
-    if asked.links - within - between > allowed:
-        where, remedy = (
-            ("between", "Lower 'mixing' or 'max_size'")
-            if 2 * short_between > allowed
-            else ("inside", "Raise 'min_size', 'max_size' or 'mixing', or lower 'max_degree'")
-        )
+def _links(
+    asked: LFR,
+    modules: Indices,
+    inside: Indices,
+    outside: Indices,
+    state: RandomState,
+    progress: Progress,
+) -> tuple[Indices, Indices]:
+    """Link the nodes inside their modules, and then between them."""
+    every_node, one_pool = as_indices(np.arange(asked.nodes)), np.zeros_like(modules)
+    spare, middle = _TOLERATED_LOSS * asked.links + 2, 1 - asked.mixing
+    within = random_links(inside, modules, every_node, spare, state, progress.part(0, middle))
+    spare -= asked.links - outside.sum() // 2 - within[0].size
+    if spare < 0:
         raise InputError(
-            f"Only {within + between:,} of {asked.links:,} links could be placed: there is too"
-            f" little room {where} the modules. {remedy}.",
-            field="max_size",
+            "The links find too little room inside the modules. Raise 'min_size', 'max_size' or"
+            " 'mixing', or lower 'max_degree'.",
+            field="min_size",
         )
+    between = random_links(outside, one_pool, modules, spare, state, progress.part(middle, 1))
+    if outside.sum() // 2 - between[0].size > spare:
+        message = (
+            "The links find too little room between the modules. Lower 'mixing' or 'max_size'."
+        )
+        raise InputError(message, field="max_size")
+    return np.append(within[0], between[0]), np.append(within[1], between[1])

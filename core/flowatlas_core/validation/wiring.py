@@ -1,5 +1,6 @@
 """Random links for given degrees, without self-links or repeats: the configuration model."""
 
+from math import ceil
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +12,7 @@ from flowatlas_core.randomness import RandomState, random_below
 
 _FREE = -1
 _ATTEMPTS = 2000
-_STUBS_PER_SLICE = 2**13
+_NEIGHBOURS_PER_SLICE = 2**17
 
 
 class _Stubs(NamedTuple):
@@ -27,22 +28,31 @@ class _Stubs(NamedTuple):
 
 
 def random_links(
-    degrees: Indices, pools: Indices, teams: Indices, state: RandomState, progress: Progress
+    degrees: Indices,
+    pools: Indices,
+    teams: Indices,
+    most_lost: float,
+    state: RandomState,
+    progress: Progress,
 ) -> tuple[Indices, Indices]:
     """Link nodes of the same pool and of different teams, and return the links' ends.
 
     Nodes are sorted by pool, and each pool's degrees have an even sum. A link that finds no place
-    is left out.
+    is left out, and after `most_lost` of those so is the rest.
     """
     first = as_indices(np.append(0, np.cumsum(degrees)))
     owner = np.repeat(np.arange(degrees.size, dtype=np.int32), degrees)
     order = np.arange(owner.size, dtype=np.int32)
     stubs = _Stubs(first, owner, np.full(owner.size, _FREE, np.int32), order)
     pool_first = first[np.searchsorted(pools, np.arange(pools[-1] + 2))]
-    for start in range(0, owner.size, _STUBS_PER_SLICE):
+    # Each attempt reads a node's neighbours, so high degrees get short slices.
+    step = 2 * ceil(_NEIGHBOURS_PER_SLICE / (degrees.mean() + 32))
+    for start in range(0, owner.size, step):
         progress(start / owner.size)
-        stop = min(start + _STUBS_PER_SLICE, owner.size)
-        _pair_up(stubs, start, stop, pools, pool_first, teams, state)
+        stop = min(start + step, owner.size)
+        most_lost -= _pair_up(stubs, start, stop, pools, pool_first, teams, state)
+        if most_lost < 0:
+            break
     linked = owner < stubs.neighbour
     return owner[linked], stubs.neighbour[linked]
 
@@ -56,9 +66,12 @@ def _pair_up(
     pool_first: Indices,
     teams: Indices,
     state: RandomState,
-) -> None:
-    """Draw pairs of free stubs. A pair that may not be linked trades stubs until it may."""
-    order, owner = stubs.order, stubs.owner
+) -> int:
+    """Draw pairs of free stubs, and return the number that found no place.
+
+    A pair that may not be linked trades stubs with other pairs until it may.
+    """
+    order, owner, lost = stubs.order, stubs.owner, 0
     for place in range(start, stop, 2):
         low, high = pool_first[pools[owner[place]]], pool_first[pools[owner[place]] + 1]
         _swap(order, place, place + random_below(state, high - place))
@@ -72,6 +85,9 @@ def _pair_up(
             ):
                 stubs.neighbour[order[other]] = _FREE
                 _swap(order, mine, other)
+        else:
+            lost += 1
+    return lost
 
 
 @inlined
@@ -87,10 +103,10 @@ def _link(stubs: _Stubs, stub: int, other_stub: int, teams: Indices) -> bool:
         return False
     fewer = first[node + 1] - first[node] < first[other + 1] - first[other]
     searched, sought = (node, other) if fewer else (other, node)
-    repeats = 0
-    for neighbour in stubs.neighbour[first[searched] : first[searched + 1]]:
-        repeats += neighbour == sought
-    if repeats:
+    neighbours, repeated = stubs.neighbour[first[searched] : first[searched + 1]], False
+    for index in range(neighbours.size):  # without an early exit, so that it vectorises
+        repeated |= neighbours[index] == sought
+    if repeated:
         return False
     stubs.neighbour[stub], stubs.neighbour[other_stub] = other, node
     return True
