@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
 from functools import partial
 from itertools import islice
-from threading import Event, Lock
+from threading import Lock
 from typing import TypeVar
 
 from flowatlas_core.progress import SILENT, Progress
@@ -33,12 +33,13 @@ def map_on_threads(
 
     fractions = [0.0] * count
     done = 0.0
-    lock, abandoned = Lock(), Event()
+    failures: list[BaseException] = []
+    lock = Lock()
 
     def report(index: int, fraction: float, _stage: str) -> None:
         nonlocal done
-        if abandoned.is_set():
-            raise CancelledError
+        if failures:
+            raise failures[0]
         with lock:
             done += fraction - fractions[index]
             fractions[index] = fraction
@@ -46,9 +47,13 @@ def map_on_threads(
 
     def run(index: int) -> Value:
         piece_progress = Progress(partial(report, index))
-        piece_progress(0.0)
-        value = compute(index, piece_progress)
-        piece_progress(1.0)
+        try:
+            piece_progress(0.0)
+            value = compute(index, piece_progress)
+            piece_progress(1.0)
+        except BaseException as failure:
+            failures.append(failure)
+            raise
         return value
 
     with ThreadPoolExecutor(threads, thread_name_prefix="flowatlas") as pool:
@@ -60,4 +65,4 @@ def map_on_threads(
                 ahead.extend(islice(submissions, 1))
                 yield value
         finally:
-            abandoned.set()
+            failures.append(CancelledError())  # stops the pieces of a caller who has left

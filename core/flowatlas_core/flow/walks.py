@@ -18,12 +18,14 @@ _REST = 0.1
 
 def undirected_flow(network: Network) -> Flow:
     """Return flow in proportion to weight. A self-link counts once in its node's strength."""
-    weights = network.adjacency
+    return reversible_flow(undirected_weights(network))
+
+
+def undirected_weights(network: Network) -> csr_array:
+    """Return the adjacency matrix, with the weights of a pair's two directions added up."""
     if network.directed:
-        weights = Network.from_links(
-            network.ids, network.sources, network.targets, network.weights
-        ).adjacency
-    return reversible_flow(weights)
+        network = Network.from_links(network.ids, network.sources, network.targets, network.weights)
+    return network.adjacency
 
 
 def reversible_flow(weights: csr_array, prior: Jumps | None = None) -> Flow:

@@ -1,0 +1,101 @@
+"""A coding tree as `.tree`, `.clu` and `.ftree`, for Infomap and the viewers at mapequation.org.
+
+Their readers differ, so the files keep to what all accept: integer ids, names without quotes or
+line breaks, single spaces, and comments only at the top.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import ArrayLike
+from scipy.sparse import csr_array
+
+from flowatlas_core.arrays import Indices
+from flowatlas_core.communities.coding_tree import CodingTree, sibling_links
+from flowatlas_core.communities.partition import rank_within
+from flowatlas_core.communities.tables import display_names, tree_order
+from flowatlas_core.formats.infomap_ids import infomap_ids, keeps_ids
+from flowatlas_core.network import Network
+
+_LINES_AT_ONCE = 65_536
+
+
+def write_clu(network: Network, tree: CodingTree) -> Iterator[bytes]:
+    """Write each node's top module."""
+    yield _header(network, tree, "module level 1", "node_id module flow")
+    rows = _joined(infomap_ids(network), tree.partition.at_level(1) + 1, tree.visits)
+    yield from _lines(rows.take(tree_order(tree)))
+
+
+def write_tree(network: Network, tree: CodingTree) -> Iterator[bytes]:
+    """Write each node's path of modules, which ends in its rank in the finest."""
+    yield _header(network, tree, "path flow name node_id")
+    partition = tree.partition
+    paths = _joined(partition.paths.take(partition.module_of), _node_ranks(tree), separator=":")
+    names = pc.replace_substring(display_names(network), '"', "'")
+    names = pc.replace_substring_regex(names, r"[\x00-\x1f\x{85}\x{2028}\x{2029}]", " ")
+    quoted = pc.binary_join_element_wise('"', names, '"', "")
+    yield from _lines(
+        _joined(paths, tree.visits, quoted, infomap_ids(network)).take(tree_order(tree))
+    )
+
+
+def write_ftree(
+    network: Network, tree: CodingTree, link_flow: csr_array, *, symmetric: bool
+) -> Iterator[bytes]:
+    """Write the tree, then a section for each module with the links between its children."""
+    yield from write_tree(network, tree)
+    yield b"*Links undirected\n" if symmetric else b"*Links directed\n"
+    partition, count = tree.partition, tree.partition.module_count
+    links = sibling_links(link_flow, partition, symmetric=symmetric, with_nodes=True)
+    parent = np.concatenate([partition.parent, partition.module_of])
+    rank = np.concatenate([partition.rank, _node_ranks(tree)])
+    section, sources, targets = parent[links.row], rank[links.row], rank[links.col]
+    if symmetric:
+        sources, targets = np.minimum(sources, targets), np.maximum(sources, targets)
+    headings = _joined(
+        pa.repeat("*Links", count),
+        pc.if_else(partition.depth > 0, partition.paths, "root"),
+        tree.enter,
+        tree.exit,
+        np.bincount(section, minlength=count),
+        np.bincount(parent[1:], minlength=count),
+    )
+    # Ranks count from 1, so a heading with rank 0 sorts before its section's rows.
+    first = np.zeros(count, np.int32)
+    keys = (first, targets), (first, sources), (np.arange(count), section)
+    order = np.lexsort([np.concatenate(key) for key in keys])
+    rows = _joined(sources, targets, links.data)
+    yield from _lines(pa.concat_arrays([headings, rows]).take(order))
+
+
+def _node_ranks(tree: CodingTree) -> Indices:
+    return rank_within(tree.partition.module_of, tree_order(tree))
+
+
+def _header(network: Network, tree: CodingTree, *columns: str) -> bytes:
+    partition = tree.partition
+    comments = [
+        "written by flowatlas",
+        f"partitioned into {partition.levels} levels with {partition.top_module_count} top modules",
+        f"codelength {tree.codelength:.10g} bits",
+        f"relative codelength savings {100 * tree.savings:.6g}%",
+    ]
+    if not keeps_ids(network):
+        comments.append("ids are the nodes' row numbers in the network's nodes table")
+    return "".join(f"# {comment}\n" for comment in (*comments, *columns)).encode()
+
+
+def _joined(*columns: ArrayLike | pa.Array, separator: str = " ") -> pa.StringArray:
+    return pc.binary_join_element_wise(
+        *(pa.array(column).cast(pa.string()) for column in columns), separator
+    )
+
+
+def _lines(rows: pa.StringArray) -> Iterator[bytes]:
+    for start in range(0, len(rows), _LINES_AT_ONCE):
+        batch = rows.slice(start, _LINES_AT_ONCE)
+        text = pc.binary_join(pa.ListArray.from_arrays([0, len(batch)], batch), "\n")
+        yield text[0].as_buffer().to_pybytes() + b"\n"
