@@ -154,9 +154,17 @@ def test_metadata_are_found_when_almost_no_links_are_left(directed):
     assert_same_groups(tree.partition.finest, labels)
 
 
+def test_a_search_is_no_worse_than_the_metadata_alone():
+    network = planted_network(8, (30, 900), (0.012, 0.0003), directed=True)
+    labels = np.random.default_rng(1).permuted(np.arange(900).reshape(2, -1) // 30, axis=1).ravel()
+    scheme = labelled(network, labels)
+    found = Detector(scheme=scheme, two_level=True, trials=1).detect(network)
+    assert found.codelength <= scheme.score(network, Partition.flat(labels)).codelength + 1e-12
+
+
 @pytest.mark.parametrize("directed", [False, True])
-@pytest.mark.parametrize("method", ["louvain", "leiden"])
-def test_modularity_methods_recover_planted_modules(method, directed):
+@pytest.mark.parametrize("method", ["louvain", "leiden", "label_propagation"])
+def test_other_methods_recover_planted_modules(method, directed):
     network = planted_network(6, (25, 200), (0.5, 0.01), directed=directed)
     assert_same_groups(Detector(method).detect(network).partition.finest, np.arange(200) // 25)
 

@@ -43,6 +43,8 @@ class CodelengthProblem(Problem):
     node_terms: float
     coarsest: Grouping
     """The answer where there is no structure: one module for each part that flow cannot leave."""
+    suggested: Grouping | None
+    """The groups that a prior draws together, which are worth a start of their own."""
 
     def codelength(self, cost: float) -> float:
         return (cost - self.node_terms) / log(2)
@@ -53,15 +55,20 @@ def codelength_problem(flow: Flow, *, bayesian: bool = False) -> CodelengthProbl
     links = _both_ways(flow)
     # Strong components are found without a transposed copy, and these links are symmetric.
     count, components = connected_components(links, connection="strong")
+    groups = _prior_groups(flow)
     if flow.jumps:
-        links = csr_array(links + _introductions(flow.jumps, as_indices(components)))
+        links = csr_array(links + _introductions(groups, as_indices(components)))
         count, components = 1, np.zeros_like(components)
     graph = _graph(flow, links)
     balanced = bool(np.abs(graph.rates[:, EXIT] - graph.rates[:, ENTER]).sum() < 1e-12)
     objective = Objective(observations=flow.observations if bayesian else 0.0, balanced=balanced)
     node_terms = float(terms(objective, flow.visits).sum())
     coarsest = grouped_by(graph, components.astype(np.uint32), count)
-    return CodelengthProblem(graph, objective, abs(node_terms), node_terms, coarsest)
+    suggested = None
+    if groups.max() >= 0:
+        names, labels = np.unique(groups, return_inverse=True)
+        suggested = grouped_by(graph, labels.astype(np.uint32), names.size)
+    return CodelengthProblem(graph, objective, abs(node_terms), node_terms, coarsest, suggested)
 
 
 def modularity_problem(weights: csr_array, resolution: float) -> Problem:
@@ -113,20 +120,27 @@ def _rows(matrix: csr_array) -> Rows:
     return Rows(starts.view(np.uint32), columns.view(np.uint32), as_floats(matrix.data))
 
 
-def _introductions(jumps: Jumps, components: Indices) -> csr_array:
+def _prior_groups(flow: Flow) -> Indices:
+    """Return the term that joins each node to its like, or a negative number of its own."""
+    groups = np.arange(-flow.visits.size, 0, dtype=np.int32)
+    if flow.jumps and flow.jumps.sources.shape[1] > 1:
+        members = flow.jumps.sources[:, 1:].multiply(flow.jumps.targets[:, 1:]).tocoo()
+        groups[members.row] = members.col
+    return groups
+
+
+def _introductions(groups: Indices, components: Indices) -> csr_array:
     """Return a few negligible links between nodes that jumps alone may draw together.
 
     A unit considers only its neighbours' modules. So each group is strung on a random chain, and
     so is one node of each component, and the move loop then weighs the jumps' true pull.
     """
     random = stream(0, "introductions")
-    chain = random.permutation(np.unique(components, return_index=True)[1])
-    members = jumps.sources.multiply(jumps.targets).tocoo()
-    in_group = members.col > 0
-    nodes, groups = members.row[in_group], members.col[in_group]
-    order = np.lexsort((random.random(nodes.size), groups))
-    same_group = np.diff(groups[order]) == 0
-    first = np.concatenate([chain[:-1], nodes[order][:-1][same_group]])
-    second = np.concatenate([chain[1:], nodes[order][1:][same_group]])
+    across = random.permutation(np.unique(components, return_index=True)[1])
+    grouped = random.permutation(np.flatnonzero(groups >= 0))
+    within = grouped[np.argsort(groups[grouped], kind="stable")]
+    same_group = np.diff(groups[within]) == 0
+    first = np.concatenate([across[:-1], within[:-1][same_group]])
+    second = np.concatenate([across[1:], within[1:][same_group]])
     ends = as_indices(np.concatenate([first, second])), as_indices(np.concatenate([second, first]))
     return csr_array((np.full(ends[0].size, _NEGLIGIBLE), ends), shape=(components.size,) * 2)

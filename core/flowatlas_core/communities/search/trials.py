@@ -5,7 +5,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
 from flowatlas_core.communities.partition import Partition
-from flowatlas_core.communities.search.graph import confined
+from flowatlas_core.communities.search.graph import Grouping, confined
 from flowatlas_core.communities.search.hierarchy import ROUNDING, Hierarchy, pruned
 from flowatlas_core.communities.search.nesting import hierarchy_cost, nest, within_branches
 from flowatlas_core.communities.search.problem import CodelengthProblem, Problem
@@ -28,10 +28,8 @@ def shortest_code(
     """Return the partition that one search of the map equation finds, and its codelength."""
     search, graph = Search(problem.objective, state, _LEAST_GAIN * problem.scale), problem.graph
     greedy = progress.part(0, 0.2 if anneal else 1)
-    if two_level:
-        tree = Hierarchy.flat(search.find(graph, greedy))
-    else:
-        tree = nest(search, graph, search.find(graph, greedy.part(0, 0.4)), greedy.part(0.4, 1))
+    flat = _flat_modules(search, problem, greedy.part(0, 1 if two_level else 0.4))
+    tree = Hierarchy.flat(flat) if two_level else nest(search, graph, flat, greedy.part(0.4, 1))
     if anneal:
         finest = search.anneal(within_branches(graph, tree), tree.finest, progress.part(0.2, 1))
         tree = pruned(tree._replace(finest=finest), problem.objective)
@@ -40,6 +38,16 @@ def shortest_code(
     if hierarchy_cost(search, coarsest) < hierarchy_cost(search, tree) + ROUNDING:
         tree = coarsest
     return tree.partition(), problem.codelength(hierarchy_cost(search, tree))
+
+
+def _flat_modules(search: Search, problem: CodelengthProblem, progress: Progress) -> Grouping:
+    graph = problem.graph
+    if problem.suggested is None:
+        return search.find(graph, progress)
+    found = search.find(graph, progress.part(0, 0.6))
+    return search.best_of(
+        graph, found, search.tune(graph, problem.suggested, progress.part(0.6, 1))
+    )
 
 
 def louvain(problem: Problem, state: RandomState, progress: Progress) -> Partition:

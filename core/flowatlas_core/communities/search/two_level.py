@@ -48,6 +48,9 @@ class Search:
     def cost(self, graph: Graph, grouping: Grouping) -> float:
         return float(self.costs(graph.other_use, grouping).sum())
 
+    def best_of(self, graph: Graph, *groupings: Grouping) -> Grouping:
+        return min(groupings, key=lambda grouping: self.cost(graph, grouping))
+
     def find(self, graph: Graph, progress: Progress) -> Grouping:
         return self.tune(
             graph, self.agglomerate(graph, progress.part(0, 0.4)), progress.part(0.4, 1)
@@ -74,7 +77,7 @@ class Search:
             heated = move_units(graph, heated, self.objective, self.state, 1, temperature)
             progress(0.9 * step / _TEMPERATURES.size)
         cooled = self.tune(graph, heated, progress.part(0.9, 1))
-        return min(grouping, cooled, key=lambda candidate: self.cost(graph, candidate))
+        return self.best_of(graph, grouping, cooled)
 
     def _climb(
         self, graph: Graph, start: Grouping, part_sizes: int, progress: Progress
