@@ -64,3 +64,11 @@ def random_paths(seed, network, depth=3):
         node: path[: min(path[0], depth)].tolist()
         for node, path in zip(network.ids.to_pylist(), steps, strict=True)
     }
+
+
+def link_list(network):
+    """Write a network's links as lines of text, without their weights."""
+    ids = network.ids.to_pylist()
+    return "".join(
+        f"{ids[a]} {ids[b]}\n" for a, b in zip(network.sources, network.targets, strict=True)
+    )

@@ -7,7 +7,9 @@ from typing import Literal
 
 from flowatlas_core.communities.coding_scheme import CodingScheme
 from flowatlas_core.communities.coding_tree import CodingTree, score
+from flowatlas_core.communities.girvan_newman import girvan_newman
 from flowatlas_core.communities.given import NodeValues, given_partition
+from flowatlas_core.communities.label_propagation import label_propagation
 from flowatlas_core.communities.measures import modularity, modularity_weights
 from flowatlas_core.communities.partition import Partition
 from flowatlas_core.communities.search.problem import codelength_problem, modularity_problem
@@ -18,7 +20,7 @@ from flowatlas_core.progress import SILENT, Progress
 from flowatlas_core.randomness import RandomState, kernel_state
 from flowatlas_core.threads import map_on_threads
 
-Method = Literal["map_equation", "louvain", "leiden", "given"]
+Method = Literal["map_equation", "louvain", "leiden", "label_propagation", "girvan_newman", "given"]
 
 
 @dataclass(frozen=True)
@@ -102,5 +104,9 @@ class Detector:
         if self.given is not None:
             partition = given_partition(network, self.given)
             return lambda _state, _progress: partition
+        if self.method == "label_propagation":
+            return partial(label_propagation, network)
+        if self.method == "girvan_newman":
+            return partial(girvan_newman, network)
         problem = modularity_problem(modularity_weights(network), self.resolution)
         return partial(leiden if self.method == "leiden" else louvain, problem)

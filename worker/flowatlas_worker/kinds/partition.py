@@ -6,6 +6,7 @@ import pyarrow as pa
 from flowatlas_core.communities.codewords import codeword_table
 from flowatlas_core.communities.tables import module_link_table, module_table, node_table
 from flowatlas_worker.kind import Kind, Result, Run
+from flowatlas_worker.kinds.common.partition_files import PARTITION_FILES, link_flow_table
 from flowatlas_worker.kinds.common.partition_parameters import PartitionParameters
 from flowatlas_worker.kinds.common.partition_search import search_partition
 from flowatlas_worker.kinds.common.partition_source import (
@@ -31,7 +32,10 @@ def run_partition(params: PartitionParameters, run: Run) -> Result:
         "trials": pa.table(trial_columns),
         "codewords": codeword_table(tree, network.ids),
     }
-    return Result(found.summary, tables, found.warnings, tree_tables(tree))
+    link_flow = link_flow_table(network, flow, undirected=found.summary["flow"] == "undirected")
+    return Result(
+        found.summary, tables, found.warnings, tree_tables(tree) | {"link_flow": link_flow}
+    )
 
 
 KIND = Kind(
@@ -44,4 +48,5 @@ KIND = Kind(
     estimate=estimate_partition,
     run=run_partition,
     citations=cite_partition,
+    files=PARTITION_FILES,
 )

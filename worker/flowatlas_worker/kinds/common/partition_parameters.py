@@ -8,6 +8,7 @@ from pydantic import Field, model_validator
 from flowatlas_core.communities.coding_scheme import CodingScheme, FlowName
 from flowatlas_core.communities.detection import Detector, Method
 from flowatlas_core.communities.estimators import Estimator
+from flowatlas_core.communities.girvan_newman import girvan_newman_seconds
 from flowatlas_core.communities.given import (
     NodeValues,
     given_partition,
@@ -126,6 +127,8 @@ class PartitionParameters(Parameters):
     def _check(self, inputs: Inputs) -> None:
         stored = inputs.network
         inputs.within_limit("trials", self.trial_count, "trials")
+        if self.method == "girvan_newman":
+            inputs.within_limit("girvan_newman_links", stored.links, "method")
         detector = self.detector(inputs)
         undirected = detector.scheme.flow_name(directed=stored.directed) == "undirected"
         if undirected and self.teleportation != CodingScheme.teleportation:
@@ -143,6 +146,8 @@ class PartitionParameters(Parameters):
 
     def estimate(self, nodes: int, links: int, threads: int) -> Estimate:
         """Return the cost of all trials on a network of this size."""
+        if self.method == "girvan_newman":
+            return Estimate(200 * links + 300 * nodes, girvan_newman_seconds(nodes, links))
         at_once = min(threads, self.trial_count)
         memory = 100 * links + 300 * nodes + at_once * (60 * links + 200 * nodes)
         effort = (1 if self.two_level or self.method != "map_equation" else 2) + 6 * self.anneal
@@ -160,6 +165,8 @@ class PartitionParameters(Parameters):
             papers.MARKOV_TIME: self.markov_time != 1,
             papers.LOUVAIN: self.method == "louvain",
             papers.LEIDEN: self.method == "leiden",
+            papers.LABEL_PROPAGATION: self.method == "label_propagation",
+            papers.GIRVAN_NEWMAN: self.method == "girvan_newman",
         }
         return [paper for paper, used in cited.items() if used]
 

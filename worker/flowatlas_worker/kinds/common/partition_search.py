@@ -8,6 +8,7 @@ import numpy as np
 import pyarrow as pa
 
 from flowatlas_core.arrays import as_indices
+from flowatlas_core.communities.coding_scheme import CodingScheme
 from flowatlas_core.communities.coding_tree import CodingTree, score
 from flowatlas_core.communities.detection import Detector, Trial, Trials
 from flowatlas_core.communities.measures import effective_modules, mixing, modularity
@@ -94,9 +95,9 @@ def _summary(network: Network, detector: Detector, tree: CodingTree) -> dict[str
     }
 
 
-def _warnings(network: Network, detector: Detector, tree: CodingTree) -> list[str]:
-    scheme, nodes = detector.scheme, network.node_count
-    warnings = []
+def scheme_warnings(network: Network, scheme: CodingScheme) -> list[str]:
+    """Say what a coding scheme leaves out of a network."""
+    nodes, warnings = network.node_count, []
     if scheme.prior_labels and (unlabelled := scheme.prior_labels.on(network).null_count):
         warnings.append(
             f"{unlabelled:,} of {nodes:,} nodes have no value under 'prior_attribute', and get the"
@@ -104,6 +105,12 @@ def _warnings(network: Network, detector: Detector, tree: CodingTree) -> list[st
         )
     if scheme.flow == "undirected" and network.directed:
         warnings.append("Flow 'undirected' ignores the direction of this network's links.")
+    return warnings
+
+
+def _warnings(network: Network, detector: Detector, tree: CodingTree) -> list[str]:
+    scheme, nodes = detector.scheme, network.node_count
+    warnings = scheme_warnings(network, scheme)
     if detector.method == "given" or nodes == 1:
         return warnings
 

@@ -51,9 +51,13 @@ def estimate_partition(source: PartitionSource, inputs: Inputs, threads: int) ->
 
 
 def cite_partition(source: PartitionSource, inputs: Inputs) -> list[Citation]:
+    return parameters_of(source, inputs).citations(directed=inputs.network.directed)
+
+
+def parameters_of(source: PartitionSource, inputs: Inputs) -> PartitionParameters:
     if isinstance(source, str):
-        source = PartitionParameters.model_validate(inputs.job(source, "partition").params)
-    return source.citations(directed=inputs.network.directed)
+        return PartitionParameters.model_validate(inputs.job(source, "partition").params)
+    return source
 
 
 def tree_tables(tree: CodingTree) -> dict[str, pa.Table]:
