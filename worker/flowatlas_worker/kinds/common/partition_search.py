@@ -8,7 +8,6 @@ import numpy as np
 import pyarrow as pa
 
 from flowatlas_core.arrays import as_indices
-from flowatlas_core.communities.coding_scheme import CodingScheme
 from flowatlas_core.communities.coding_tree import CodingTree, score
 from flowatlas_core.communities.detection import Detector, Trial, Trials
 from flowatlas_core.communities.measures import effective_modules, mixing, modularity
@@ -18,6 +17,7 @@ from flowatlas_core.network import Network
 from flowatlas_core.progress import Progress
 from flowatlas_worker.kind import Run
 from flowatlas_worker.kinds.common.partition_parameters import PartitionParameters
+from flowatlas_worker.kinds.common.scheme_warnings import scheme_warnings
 
 # Each batch of trials hands back one partition, so this bounds the memory of many trials.
 _MOST_BATCHES = 64
@@ -93,19 +93,6 @@ def _summary(network: Network, detector: Detector, tree: CodingTree) -> dict[str
         "modularity": modularity(network, partition.finest),
         "flow": detector.scheme.flow_name(directed=network.directed),
     }
-
-
-def scheme_warnings(network: Network, scheme: CodingScheme) -> list[str]:
-    """Say what a coding scheme leaves out of a network."""
-    nodes, warnings = network.node_count, []
-    if scheme.prior_labels and (unlabelled := scheme.prior_labels.on(network).null_count):
-        warnings.append(
-            f"{unlabelled:,} of {nodes:,} nodes have no value under 'prior_attribute', and get the"
-            " uniform prior alone."
-        )
-    if scheme.flow == "undirected" and network.directed:
-        warnings.append("Flow 'undirected' ignores the direction of this network's links.")
-    return warnings
 
 
 def _warnings(network: Network, detector: Detector, tree: CodingTree) -> list[str]:
