@@ -7,14 +7,14 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from flowatlas_core.arrays import Floats, Mask, as_indices
+from flowatlas_core.arrays import Floats, Mask
 from flowatlas_core.errors import InputError, quoted, some_of
 from flowatlas_core.formats.draft import Draft
 from flowatlas_core.formats.faults import counted
 from flowatlas_core.formats.natural_order import natural_order
 from flowatlas_core.formats.options import ReadOptions
 from flowatlas_core.formats.sides import settle_sides
-from flowatlas_core.formats.strings import as_mask, first_marked, numbered
+from flowatlas_core.formats.strings import as_mask, first_marked, folded, numbered
 from flowatlas_core.formats.upload import Upload
 from flowatlas_core.network import Network
 
@@ -81,13 +81,13 @@ def _warn_of_odd_ids(ids: pa.StringArray, warn: Warn) -> None:
     broken = first_marked(as_mask(pc.match_substring(ids, "\n")))
     if broken is not None:
         warn(f"The id {quoted(ids[broken])} holds a line break. Check the file's quotation marks.")
-    plain = pc.utf8_lower(pc.utf8_trim_whitespace(ids))
+    plain = folded(ids)
     if not plain.equals(ids):
         distinct, numbers = numbered(plain)
         if len(distinct) < len(ids):
             alike = ids.filter(numbers == np.bincount(numbers).argmax()).sort()
             warn(
-                "Ids that differ only in letter case or outer spaces are different nodes, such as "
+                "Ids that look alike but are written differently are different nodes, such as "
                 f"{some_of(alike, len(alike))}."
             )
 
@@ -179,7 +179,7 @@ def _settle_components(network: Network, largest_only: bool, warn: Warn) -> Netw
     if keep.all():
         return network
     if keep.sum() == 1:  # all links are self-links, and a node without one might win the tie
-        keep = as_indices(np.arange(network.node_count)) == network.sources[0]
+        keep = np.arange(network.node_count) == network.sources[0]
     largest = network.subnetwork(keep)
     warn(
         f"Kept the largest component, leaving out "

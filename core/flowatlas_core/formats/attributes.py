@@ -12,7 +12,7 @@ from flowatlas_core.formats.node_join import NodeRows, unique_positions
 from flowatlas_core.formats.numbers import is_number, typed_values
 from flowatlas_core.formats.options import AttributeOptions, Limits
 from flowatlas_core.formats.partition_files import is_clu, is_tree, read_clu, read_tree
-from flowatlas_core.formats.strings import Strings, contiguous
+from flowatlas_core.formats.strings import Strings, contiguous, folded
 from flowatlas_core.formats.table import Table
 from flowatlas_core.formats.table_reader import table_of
 from flowatlas_core.formats.upload import Upload, open_upload
@@ -79,9 +79,9 @@ def _read_node_table(
         )
     key = _key_column(table, network, options)
     keys = table.required(key, "node", " Fill it in, or remove the row.")
-    positions, by_label = _positions(keys, network)
-    if by_label:
-        upload.warn("Nodes were matched by their labels, since more rows name a label than an id.")
+    positions, how = _positions(keys, network)
+    if how:
+        upload.warn(f"Rows were matched to nodes {how}.")
 
     header = table.names or [""] * len(table.columns)
     kept = [
@@ -113,7 +113,7 @@ def _table_with_header_settled(
         return table
     first = table.names or [column[0].as_py() or "" for column in table.columns]
     key = table.find(options.node, (), "node") or 0
-    is_node = _positions(pa.array(first[key : key + 1]), network)[0].null_count == 0
+    is_node = not _positions(pa.array([first[key]]), network)[0].null_count
     if table.names is not None:
         if not is_node or plain_name(first[key]) in _ID_NAMES:
             return table
@@ -152,14 +152,23 @@ def _key_column(table: Table, network: Network, options: AttributeOptions) -> in
     return 0
 
 
-def _positions(keys: Strings, network: Network) -> tuple[pa.Array, bool]:
-    """Find the nodes by id, or by label if that finds more. Also return whether it did."""
-    by_id = contiguous(pc.index_in(keys, network.ids))
-    if by_id.null_count and "label" in network.attributes:
+def _positions(keys: Strings, network: Network) -> tuple[pa.Array, str | None]:
+    """Find the nodes by id, or in another way if that finds more. Also say which other way."""
+    found, how = contiguous(pc.index_in(keys, network.ids)), None
+    if found.null_count and "label" in network.attributes:
         by_label = unique_positions(keys, network.attributes["label"])
-        if by_label.null_count < by_id.null_count:
-            return by_label, True
-    return by_id, False
+        if by_label.null_count < found.null_count:
+            return by_label, "by their labels, since more rows name a label than an id"
+    if found.null_count:
+        alike = unique_positions(folded(keys), folded(network.ids))
+        # A node that has a row under its exact id takes no other.
+        alike = pc.if_else(pc.is_in(alike, found), None, alike)
+        if alike.null_count < len(alike):
+            found, how = (
+                pc.coalesce(found, alike),
+                "by ids that look alike, such as 'Ann' and 'ann'",
+            )
+    return found, how
 
 
 def _attribute_names(table: Table, columns: list[int], name: str | None) -> list[str]:

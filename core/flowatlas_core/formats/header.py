@@ -1,6 +1,7 @@
 """Where a table's header and first row are, and what its columns are usually called."""
 
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
@@ -19,7 +20,7 @@ _PAIRS = {"12", "ab", "ij", "uv", "xy"}
 
 def plain_name(name: str) -> str:
     """Reduce a column's name to its letters and digits, in lower case."""
-    return re.sub(r"[\W_]+", "", name.casefold())
+    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", name).casefold())
 
 
 def paired_columns(names: Cells) -> tuple[int, int] | None:

@@ -152,6 +152,14 @@ def _check_unnamed_ends(table: Table, source: int, target: int) -> None:
     """Refuse to take the first two columns where they are unlikely to be a link's ends."""
     width = len(table.columns)
     if table.names is not None:
+        taken = {plain_name(table.names[source]), plain_name(table.names[target])}
+        if "weight" in taken or taken == {"id", "label"}:
+            raise InputError(
+                f"The header {some_of(table.names, width)} does not name a link's two ends. Add "
+                "the missing column, or pass 'source' and 'target'. A table of nodes goes to a "
+                "network's attributes.",
+                field="source",
+            )
         if width > 2:
             table.upload.warn(
                 f"Links go from {table.describe(source)} to {table.describe(target)}. "

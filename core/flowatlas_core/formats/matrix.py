@@ -34,8 +34,11 @@ def is_matrix(table: Table) -> bool:
     width, names = len(table.columns), table.names
     if width < 3 or named_ends(table) is not None:
         return False
-    if names is not None and len(table) == width - 1 and _same_nodes(*_names(table)):
-        return True
+    if names is not None and len(table) < width:
+        rows, columns = _names(table)
+        heads_columns = len(rows) > 1 and set(rows) <= set(columns) and not is_number(rows[0])
+        if heads_columns or _same_nodes(rows, columns):
+            return True
     sample = joined(column[:20] for column in table.columns[bool(names) : 20])
     cells = set(sample.filter(pc.invert(pc.is_in(sample, _NO_LINK))).to_pylist())
     if not all(map(is_number, cells)):
@@ -136,7 +139,7 @@ def _same_nodes(rows: list[str], columns: list[str]) -> bool:
     if len(rows) != len(columns):
         return False
     return set(rows) == set(columns) or all(
-        plain_name(column) in (plain_name(row), "x" + plain_name(row), "v" + plain_name(row))
+        plain_name(column) in (prefix + plain_name(row) for prefix in ("", "x", "v"))
         for row, column in zip(rows, columns, strict=True)
     )
 

@@ -25,7 +25,7 @@ from flowatlas_core.formats.strings import as_mask, first_repeat, joined, matchi
 from flowatlas_core.formats.text import BLOCK_BYTES
 from flowatlas_core.formats.upload import Upload
 
-_SPACE = re.compile(r"[ \t\n]*")
+_SPACE = re.compile(r"(?:[ \t\n]|//.*)*+")
 _STRING = re.compile(r'"(?:[^"\\]|\\.)*+"')
 _UNSTORABLE = re.compile("[\x00\ud800-\udfff]")
 _WRAPPERS = ("data", "attributes", "metadata", "properties")
@@ -53,7 +53,7 @@ class _Cursor:
         return self._line
 
     def peek(self) -> str:
-        """Skip blanks, and return the next character."""
+        """Skip blanks and comments, and return the next character."""
         if blanks := _SPACE.match(self._text, self._at):
             self._at = blanks.end()
         return self._text[self._at : self._at + 1]

@@ -61,6 +61,7 @@ _DRAWING_WORDS = pa.array(
         "k2",
     ]
 )
+_MOST_SECTIONS = 10_000
 _END = "a vertex's number"
 
 
@@ -75,7 +76,9 @@ class _Links:
 
 def read_pajek(upload: Upload, options: ReadOptions) -> Draft:
     reader = _PajekReader(upload, options)
-    for heading, blocks in sections(upload):
+    for count, (heading, blocks) in enumerate(sections(upload)):
+        if count > _MOST_SECTIONS:
+            raise fault_at(heading.line, f"a file may have {_MOST_SECTIONS:,} sections. Join them.")
         reader.read_section(heading, blocks)
     return reader.draft()
 

@@ -46,7 +46,7 @@ _XML_PROLOG = r"\s*+(?:(?:<\?.*?\?>|<!--.*?-->|<!DOCTYPE[^>\[]*(?:\[.*?\]\s*)?>)
 _SIGNATURES: dict[Format, str] = {
     "graphml": rf"(?s)\A{_XML_PROLOG}<(?:\w+:)?graphml\b",
     "gexf": rf"(?s)\A{_XML_PROLOG}<(?:\w+:)?gexf\b",
-    "node_link": r'\A\s*+(?:\{\s*+(?:"|\}|$)|\[\s*+[\[{\]])',
+    "node_link": r'\A(?:\s*+//.*)*+\s*+(?:\{\s*+(?:"|\}|$)|\[\s*+[\[{\]])',
     "matrix_market": r"(?i)\A\s*+%%? *MatrixMarket",
     "gml": r"(?im)^(?:[ \t]*+|Creator\b.*\s)graph\s*+\[(?:\s|node|directed|\])",
     "pajek": rf"(?im)^[ \t]*+\*[ \t]*+(?:{_PAJEK_HEADINGS})\b",

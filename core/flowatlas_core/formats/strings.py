@@ -55,6 +55,16 @@ def first_repeat(values: Strings) -> int | None:
     return first_marked(numbered(values)[1] != np.arange(len(values)))
 
 
+def folded(names: Strings) -> Strings:
+    """Make names equal that a reader would take for one, such as `Ann` and `ann`, or 1.0 and 1."""
+    if not pc.all(pc.string_is_ascii(names), min_count=0).as_py():
+        names = pc.utf8_normalize(names, "NFKC")
+    names = pc.utf8_lower(pc.utf8_trim_whitespace(names))
+    if pc.any(pc.match_substring(names, ".")).as_py():
+        names = pc.replace_substring_regex(names, r"\.0*$", "")
+    return names
+
+
 def text_of(values: pa.StringArray) -> bytes:
     """Return the strings end to end."""
     offsets = offsets_of(values)

@@ -26,6 +26,7 @@ _MARKS = {
 }
 _DECLARATION = re.compile(rb"\s*<\?xml[^>]*encoding\s*=\s*[\"']([\w.-]+)")
 _NOT_CHARACTER_SETS = {"idna", "punycode", "unicode-escape", "raw-unicode-escape", "utf-7"}
+_NUL = "the text holds a NUL character. Remove it, or pass the file's 'encoding'."
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 
 
@@ -58,7 +59,7 @@ class Text:
                 return head
         if not head.strip():
             raise InputError("The file is empty.")
-        if len(_CONTROL.findall(head)) > len(head) / 10:
+        if _is_binary(head):
             raise _binary()
         return head + "\n"
 
@@ -68,6 +69,7 @@ class Text:
             codecs.getincrementaldecoder(self._encoding)(), translate=True
         )
         self._file.seek(0)
+        line = 1
         while True:
             data = self._file.read(size)
             try:
@@ -75,7 +77,9 @@ class Text:
             except UnicodeError as error:
                 raise self._undecodable(self._encoding) from error
             if "\x00" in piece:
-                raise _binary()
+                line += piece.count("\n", 0, piece.index("\x00"))
+                raise _binary() if _is_binary(piece) else fault_at(line, _NUL)
+            line += piece.count("\n")
             # Files that were joined have byte order marks inside, and DOS files end in Ctrl-Z.
             yield piece.replace("\ufeff", "").replace("\x1a", "")
             if not data:
@@ -114,7 +118,7 @@ class Text:
         even, odd = start[0::2].count(0), start[1::2].count(0)
         if named or max(even, odd) > max(len(start) // 16, 8 * min(even, odd)):
             return "utf-16-be" if even > odd else "utf-16-le"
-        if b"\x00" in start:
+        if b"\x00" in start and _is_binary(start.decode("latin-1")):
             raise _binary()
         declaration = _DECLARATION.match(start)
         declared = _character_set(declaration[1].decode()) if declaration else None
@@ -168,6 +172,10 @@ def _character_set(name: str) -> str | None:
     except (LookupError, ValueError):
         return None
     return None if canonical in _NOT_CHARACTER_SETS else canonical
+
+
+def _is_binary(text: str) -> bool:
+    return len(_CONTROL.findall(text)) > 2 + len(text) / 20
 
 
 def _binary() -> InputError:

@@ -3,6 +3,7 @@
 import re
 import zipfile
 from collections.abc import Collection, Iterator
+from contextlib import contextmanager
 from datetime import datetime
 from itertools import islice
 
@@ -26,7 +27,7 @@ _ROW = re.compile(rb"""r\s*=\s*["'][A-Za-z]*([0-9]+)["']""")
 
 def read_sheet(upload: Upload, preferred: Collection[str]) -> Iterator[Rows]:
     """Yield the rows of the sheet that the options name, or else of the likeliest one."""
-    with damaged_on((*ARCHIVE_ERRORS, CalamineError), "workbook"):
+    with damaged_on((*ARCHIVE_ERRORS, CalamineError), "workbook"), _panics_as_errors():
         _check_size(upload)
         upload.file.seek(0)
         sheet = _choose_sheet(CalamineWorkbook.from_filelike(upload.file), upload, preferred)
@@ -48,10 +49,25 @@ def read_sheet(upload: Upload, preferred: Collection[str]) -> Iterator[Rows]:
             yield Rows(pa.array(cells, pa.string()), starts, as_indices(sizes), as_indices(lines))
 
 
+@contextmanager
+def _panics_as_errors() -> Iterator[None]:
+    """Calamine is written in Rust, whose panics are no `Exception` and cannot be imported."""
+    try:
+        yield
+    except BaseException as error:
+        if type(error).__name__ != "PanicException":
+            raise
+        raise CalamineError(str(error)) from error
+
+
 def _check_size(upload: Upload) -> None:
-    """Refuse a workbook before it is loaded: a sheet takes memory for its empty cells too."""
+    """Refuse a workbook before it is loaded.
+
+    A sheet takes memory for its empty cells too, and for a copy of a shared text in each cell.
+    """
     with zipfile.ZipFile(upload.file) as archive:
         upload.limits.check("unpacked_bytes", sum(info.file_size for info in archive.infolist()))
+        longest_text = text_cells = 0
         for info in archive.infolist():
             width = height = 0
             data = b""
@@ -60,7 +76,11 @@ def _check_size(upload: Upload) -> None:
                     data = data[-64:] + chunk
                     width = max([width, *map(_column_number, set(_COLUMN.findall(data)))])
                     height = max([height, *(int(row[:12]) for row in set(_ROW.findall(data)))])
+                    text_cells += chunk.count(b't="s"') + chunk.count(b"t='s'")
             upload.limits.check("unpacked_bytes", width * height * _BYTES_PER_CELL)
+            if info.filename.lower().endswith("sharedstrings.xml"):
+                longest_text = max(map(len, archive.read(info).split(b"<si>")[1:]), default=0)
+        upload.limits.check("unpacked_bytes", longest_text * text_cells)
 
 
 def _column_number(letters: bytes) -> int:

@@ -40,8 +40,11 @@ def test_pairs_listed_both_ways_are_warned_of(read):
     assert not warned(read("a b\na b"), "directed=true")
 
 
-def test_ids_that_differ_in_case_alone_are_warned_of(read):
-    assert warned(read("Ann bob\nann cy"), "'Ann', 'ann'")
+@pytest.mark.parametrize("ids", [("Ann", "ann"), ("é", "e\u0301"), ("a b", "a\xa0b"), ("1", "1.0")])
+def test_ids_that_look_alike_are_two_nodes_and_a_warning(read, ids):
+    reading = read("x,{}\nx,{}".format(*ids))
+    assert reading.network.node_count == 3
+    assert warned(reading, "look alike")
 
 
 def test_the_largest_component_keeps_its_attributes(read):

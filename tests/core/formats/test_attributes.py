@@ -74,6 +74,12 @@ def test_rows_and_nodes_without_a_match_are_warned_of(attach):
     assert warned(reading, "'ash', 'elm'")
 
 
+def test_a_row_without_an_exact_id_may_match_one_that_looks_alike(attach):
+    reading = attach("é 1\n1 ann", "node,v\ne\u0301,3\n1.0,1\nAnn,9\nann,2")
+    assert values_of(reading) == {"v": [1, 2, 3]}
+    assert warned(reading, "look alike")
+
+
 def test_labels_stand_in_for_ids(attach):
     reading = attach(LABELLED, "name,v\nr,3\np,1")
     assert values_of(reading) == {"v": [1, None, 3]}

@@ -167,7 +167,7 @@ def test_konect_and_snap_headers(read, refusal):
 
 def test_a_workbook_gives_its_sheet_of_links(read, refusal):
     book = workbook(
-        Nodes=[["Id", "Label"], [1, "x"]], Edges=[[], [None, "Title"], *([None, *r] for r in ROWS)]
+        Nodes=[["Id", "Club"], [1, "x"]], Edges=[[], [None, "Title"], *([None, *r] for r in ROWS)]
     )
     assert links_of(read(book)) == LINKS
     assert pairs_of(read(book, sheet="nodes", header=True)) == "1-x"
