@@ -47,7 +47,7 @@ class Extent:
     def table_bytes(self, runs: int = 1) -> float:
         """Return what the statistics of this many logs or runs take."""
         gains = runs * min(self.memberships, self.groups + self.rates)
-        rows = max(gains, min(runs * self.rates, MOST_RATES_WITH_ZEROS))
+        rows = runs * self.rates if runs * self.rates <= MOST_RATES_WITH_ZEROS else gains
         return 60 * gains + 60 * rows + runs * (100 * (self.groups + self.periods) + 30_000)
 
 

@@ -20,7 +20,7 @@ _FEW_GROUPS = 100
 def compare_run(
     model: Model, observed: Counts, *, seed: int, progress: Progress = SILENT
 ) -> pa.Table:
-    """Simulate once. Return the run's histograms, with its two divergences in every row."""
+    """Simulate once. Return the run's histograms, with its figures in every row."""
     growth = simulate(model, seed=seed, progress=progress.part(0, 0.95)).growth()
     histograms = _histograms(samples(growth))
     divergence, log_divergence = size_divergences(observed, growth.sizes)
@@ -28,6 +28,7 @@ def compare_run(
         "p_social": float(model.p_social),
         "divergence": divergence,
         "log_divergence": log_divergence,
+        "simulated_groups": growth.sizes.size,
     }
     for name, value in figures.items():
         histograms = histograms.append_column(name, pa.repeat(value, len(histograms)))
@@ -38,14 +39,16 @@ def sweep_table(runs: Sequence[pa.Table]) -> pa.Table:
     """Return each `p_social` with the mean and sample deviation of its runs' divergences."""
     names = ["divergence", "log_divergence"]
     sample = pc.VarianceOptions(ddof=1)
+    moments = [how for name in names for how in ((name, "mean"), (name, "stddev", sample))]
     figures = (
         pa.concat_tables(run[:1] for run in runs)
         .group_by("p_social", use_threads=False)
-        .aggregate([how for name in names for how in ((name, "mean"), (name, "stddev", sample))])
+        .aggregate([*moments, ("simulated_groups", "mean")])
     )
     columns = {"p_social": figures["p_social"]}
     for name in names:
         columns |= {name: figures[f"{name}_mean"], f"{name}_sd": figures[f"{name}_stddev"]}
+    columns["simulated_groups"] = figures["simulated_groups_mean"]
     return pa.table(columns).sort_by("p_social")
 
 
@@ -81,6 +84,12 @@ def best_fit(sweep: pa.Table, groups: int) -> tuple[dict[str, float], list[str]]
             f"The fit is poor: its log_divergence is {best['log_divergence']:.2g}, and a good one "
             f"is below {_POOR_LOG_DIVERGENCE}. The table 'distributions' shows which sizes the "
             "model misses."
+        )
+    if not 0.5 <= best["simulated_groups"] / groups <= 2:
+        doubts.append(
+            f"The model makes {best['simulated_groups']:,.0f} groups where {groups:,} were "
+            "observed: it assumes a constant 'p_active' and 'p_create', and these do not suit the "
+            "data. Give others."
         )
     if groups < _FEW_GROUPS:
         doubts.append(f"With fewer than {_FEW_GROUPS} groups, p_social is largely left to chance.")

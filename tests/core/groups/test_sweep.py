@@ -41,7 +41,8 @@ def test_the_sweep_gives_means_and_deviations():
     sizes = simulate(MODEL, seed=9).growth().sizes
     models = [replace(MODEL, p_social=value) for value in (0.9, 0.5)]
     sweep = sweep_table([compare_run(m, sizes, seed=seed) for m in models for seed in range(3)])
-    plain = [size_divergences(sizes, simulate(MODEL, seed=s).growth().sizes) for s in range(3)]
+    simulated = [simulate(MODEL, seed=seed).growth().sizes for seed in range(3)]
+    plain = [size_divergences(sizes, each) for each in simulated]
     mean, deviation = np.mean(plain, axis=0), np.std(plain, axis=0, ddof=1)
     assert sweep.to_pylist()[0] == pytest.approx(
         {
@@ -50,6 +51,7 @@ def test_the_sweep_gives_means_and_deviations():
             "divergence_sd": deviation[0],
             "log_divergence": mean[1],
             "log_divergence_sd": deviation[1],
+            "simulated_groups": np.mean([each.size for each in simulated]),
         }
     )
 
@@ -57,11 +59,12 @@ def test_the_sweep_gives_means_and_deviations():
 @pytest.mark.parametrize(
     ("divergence", "log_divergence", "groups", "p_social", "doubt"),
     [
-        ([3, 1, 2], 0.01, 500, 0.4, None),
-        ([1, 2, 3], 0.01, 500, 0, None),
-        ([3, 2, 1], 0.01, 500, 0.8, "edge"),
-        ([3, 1, 2], 0.1, 500, 0.4, "poor"),
-        ([3, 1, 2], 0.01, 20, 0.4, "chance"),
+        ([3, 1, 2], 0.01, 150, 0.4, None),
+        ([1, 2, 3], 0.01, 150, 0, None),
+        ([3, 2, 1], 0.01, 150, 0.8, "edge"),
+        ([3, 1, 2], 0.1, 150, 0.4, "poor"),
+        ([3, 1, 2], 0.01, 99, 0.4, "chance"),
+        ([3, 1, 2], 0.01, 400, 0.4, "makes 150 groups"),
     ],
 )
 def test_doubts(divergence, log_divergence, groups, p_social, doubt):
@@ -70,6 +73,7 @@ def test_doubts(divergence, log_divergence, groups, p_social, doubt):
             "p_social": [0, 0.4, 0.8],
             "divergence": divergence,
             "log_divergence": [log_divergence] * 3,
+            "simulated_groups": [150] * 3,
         }
     )
     best, doubts = best_fit(sweep, groups)
