@@ -42,6 +42,7 @@ def test_every_measure_has_its_known_values(service, toy):
     sets = {row["set"]: row["map_equation"] for row in service.rows(job, "sets")}
     assert sets == pytest.approx({"a": 0.440226, "b": 0.291886}, abs=1e-6)
     assert job["summary"]["estimated"] == []
+    assert nx.parse_graphml(service.file(job, "network.graphml")).nodes["4"]["hub_bridge"] == 13
 
 
 def test_a_partition_job_can_be_named_and_the_exit_counted(service, toy):

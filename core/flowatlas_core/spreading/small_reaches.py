@@ -16,6 +16,7 @@ from flowatlas_core.spreading.chance import SLICE_WORK, Hazards, Links, open_dir
 
 # Past this many steps for each open link, strong components are the quicker way.
 _PATIENCE = 16
+_MOST_STEPS = 8 * SLICE_WORK  # a run cannot be cancelled midway here
 _NONE = 2**32 - 1
 
 
@@ -60,7 +61,11 @@ def _search(
     searched_by: Counts,
     totals: Floats,
 ) -> int:
-    # Whether a search goes on is a toss-up, so these loops add truth values instead of branching.
+    """Make the runs from `first_run` on, and return the first that is not done.
+
+    A node's open links form a chain, and a search queues links. Whether it goes on is a toss-up, so
+    the loops always write and then add a truth value to the length, instead of branching.
+    """
     first_link, opened, next_link, target_of, waiting, origins, reaches = room
     for run in range(first_run, end_run):
         state_before = state[0]
@@ -73,7 +78,7 @@ def _search(
             origins[origin_count] = source
             origin_count += next_link[link] == _NONE
 
-        steps_left = patience * count
+        steps_left = min(patience * count, _MOST_STEPS)
         for index in range(origin_count):
             search = searched_by[origins[index]] = run * first_link.size + index
             waiting[0] = first_link[origins[index]]

@@ -4,9 +4,9 @@ import networkx as nx
 import numpy as np
 
 from flowatlas_core.network import Network
+from tests import networks
 
-# The example of Blöcker, Nieves and Rosvall 2022, with its nodes numbered from 0.
-TOY = Network.from_links(8, [0, 0, 0, 1, 2, 3, 4, 4, 4, 5], [1, 2, 3, 3, 3, 4, 5, 6, 7, 6])
+TOY = networks.network_of(networks.TOY)
 TOY_MODULES = np.array([0, 0, 0, 0, 1, 1, 1, 1], np.int32)
 
 

@@ -15,6 +15,7 @@ from flowatlas_core.communities.tables import node_columns
 from flowatlas_worker.kind import Citation, Inputs, Kind, Result, Run
 from flowatlas_worker.kinds.common.measure_papers import MAP_EQUATION_CENTRALITY
 from flowatlas_worker.kinds.common.measures import Distinct, MeasureParameters, in_turn, stretches
+from flowatlas_worker.kinds.common.partition_files import RESULTS_GRAPHML
 from flowatlas_worker.kinds.common.partition_source import obtain_partition
 from flowatlas_worker.parameters import Name, NodeId
 
@@ -76,4 +77,5 @@ KIND = Kind(
     estimate=lambda params, inputs, threads: in_turn(params.measure_costs(inputs, threads)),
     run=run_centrality,
     citations=cite_centrality,
+    files={"network.graphml": RESULTS_GRAPHML},
 )
