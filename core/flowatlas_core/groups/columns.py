@@ -71,8 +71,9 @@ def choose_columns(table: Table, choices: Mapping[str, str | None]) -> dict[str,
         if role != "time":
             columns[role] = free.pop(0)
 
-    plain = table.names is None and [columns[role] for role in choices] == [0, 1, 2]
-    if guessed and not (plain and not free and not _holds_unix_times(table, 0)):
+    in_order = [columns[role] for role in choices] == list(range(len(table.columns)))
+    obvious = in_order and table.names is None and not _holds_unix_times(table, 0)
+    if guessed and not obvious:
         table.upload.warn(
             f"Members are in {table.describe(columns['member'])}, groups in "
             f"{table.describe(columns['group'])} and times in {table.describe(columns['time'])}. "

@@ -64,7 +64,8 @@ class Simulation:
     def friendships(self, progress: Progress = SILENT) -> int:
         """Count the links of the social network."""
         everyone = np.arange(self.society.member_marks.size, dtype=np.int32)
-        size = max(1, 100 * _CONTACTS_PER_SLICE * everyone.size // self.society.friends.values.size)
+        entries_each = self.society.friends.values.size // everyone.size
+        size = max(1, _CONTACTS_PER_SLICE // entries_each)
         parts = _slices(everyone.size, size, progress)
         return sum(count_friends(self.society, everyone[part]) for part in parts) // 2
 
