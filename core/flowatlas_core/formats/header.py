@@ -70,7 +70,9 @@ def find_layout(
     rows: Sequence[Cells], lines: Sequence[int], vocabulary: Vocabulary, header: bool | None
 ) -> Layout:
     """Tell from the first rows how many are a title, and whether a header follows."""
-    for index, row in enumerate(rows[:_MOST_TITLE_ROWS] if header is not False else []):
+    if header is False:
+        return Layout(0, header=False)
+    for index, row in enumerate(rows[:_MOST_TITLE_ROWS]):
         below = rows[index + 1 :]
         if not vocabulary.fits(row, below):
             continue
@@ -87,8 +89,8 @@ def find_layout(
         rows[title], rows[title + 1 :], lines[title + 1] > lines[title] + 1
     ):
         title += 1
-    if header is not None:
-        return Layout(title, header)
+    if header:
+        return Layout(title, header=True)
     return Layout(title, _looks_like_header(rows[title], rows[title + 1 :]), guessed=True)
 
 

@@ -22,7 +22,7 @@ from flowatlas_core.formats.link_names import (
 from flowatlas_core.formats.numbers import is_number, parse_weights
 from flowatlas_core.formats.options import ReadOptions
 from flowatlas_core.formats.string_table import StringTable
-from flowatlas_core.formats.strings import as_mask, first_marked, joined, matching
+from flowatlas_core.formats.strings import as_mask, joined, matching
 from flowatlas_core.formats.table import Table
 
 _USUAL_NAMES = frozenset({*(name for pair in END_NAMES for name in pair), "weight"})
@@ -93,7 +93,7 @@ def read_link_table(parts: Iterator[Table], options: ReadOptions) -> Draft:
             + (" To take weights from one, pass 'weight'." if draft.weights is None else "")
         )
     if table.names is None and options.header is None:
-        _warn_of_doubtful_first_row(table, draft)
+        _check_first_row(table, draft)
     return draft
 
 
@@ -232,22 +232,25 @@ def _guess_weight_column(table: Table, ends: tuple[int, int], others: list[int])
     return None
 
 
-def _warn_of_doubtful_first_row(table: Table, draft: Draft) -> None:
-    """Warn where the first row may be unusual column names, or counts of nodes and links."""
-    first = [draft.ids[ends[0]].as_py() for ends in (draft.sources, draft.targets)]
-    # Read as a link, the two counts add up to two nodes of their own.
+def _check_first_row(table: Table, draft: Draft) -> None:
+    """Speak up where a first row that was read as a link may be something else."""
+    ends = (draft.sources[0], draft.targets[0])
+    source, target = (draft.ids[end].as_py() for end in ends)
+    if re.fullmatch(r"[(\[][^)\]]*", source) and re.fullmatch(r"[^(\[]*[)\]]", target):
+        raise table.fault(
+            0, "the link is in brackets, which would be part of its ids. Remove them."
+        )
+    if len(table) < 3:
+        return
+    # Read as a link, the counts of nodes and links add up to two nodes of their own.
     node_counts = [str(len(draft.ids) - added) for added in range(3)]
-    counts = first[0] in node_counts and first[1] == str(len(table) - 1)
-    recurs = any(
-        first_marked(ends[1:] == node) is not None
-        for ends in (draft.sources, draft.targets)
-        for node in (draft.sources[0], draft.targets[0])
-    )
-    words = not recurs and not any(map(is_number, first)) and len(draft.ids) < 2 * len(table)
-    if len(table) > 3 and (
-        counts or (words and (draft.weights is None or np.isnan(draft.weights[0])))
-    ):
+    counts = source in node_counts and target == str(len(table) - 1)
+    alone = not any(np.isin(later[1:], ends).any() for later in (draft.sources, draft.targets))
+    title = table.lines[1] > table.lines[0] + 1
+    names = len(draft.ids) < 2 * len(table) and not (is_number(source) or is_number(target))
+    unweighted = draft.weights is None or np.isnan(draft.weights[0])
+    if (counts and len(table) > 3) or (alone and unweighted and (title or names)):
         table.upload.warn(
-            f"Line {table.lines[0]} was read as a link from {quoted(first[0])} to "
-            f"{quoted(first[1])}. If it is a header, pass header=true."
+            f"Line {table.lines[0]} was read as a link from {quoted(source)} to "
+            f"{quoted(target)}. If it is a header or a title, pass header=true."
         )

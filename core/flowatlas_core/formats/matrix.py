@@ -55,7 +55,12 @@ def is_matrix(table: Table) -> bool:
     if names is None or first_repeat(table.columns[0].fill_null("")) is not None:
         return False
     if names[0]:
-        return cells <= {"1"} and width > 3
+        # Such as counts of species at sites, which links from names to numbers only resemble.
+        named_rows = not is_number(table.columns[0][0].as_py() or "")
+        has_zeros = bool(as_mask(pc.is_in(table.columns[1][:20], _NO_LINK)).any())
+        return (
+            (width > 3 or named_rows) if cells <= {"1"} else width > 3 and named_rows and has_zeros
+        )
     # pandas and R write a link table with row numbers under an empty corner.
     first = table.columns[0][:2].to_pylist()
     return width > 4 or cells <= {"1"} or first not in (["0", "1"], ["1", "2"], ["0"], ["1"])

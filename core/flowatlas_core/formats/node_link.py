@@ -174,6 +174,10 @@ class _NodeLinkReader:
             line, item = self.cursor.line, self.cursor.value()
             is_node = name in ("nodes", "vertices")
             if isinstance(item, list) and not is_node:
+                if len(item) > 3:
+                    raise fault_at(
+                        line, "a link as a list has a source, a target and a weight at most."
+                    )
                 item = dict(zip(("source", "target", "weight"), item, strict=False))
             elif not isinstance(item, dict):
                 item = {"id": item}

@@ -77,7 +77,7 @@ def _from_rows(
     if layout.title_rows:
         upload.warn(
             f"Skipped {counted(layout.title_rows, 'line')} above the table as a title: "
-            f"{quoted(' '.join(sample[0]))}."
+            f"{quoted(' '.join(sample[0]))}. If that is data, pass header=false."
         )
     names, body = None, sample[skip:]
     if layout.header:

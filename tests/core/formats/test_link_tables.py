@@ -97,6 +97,7 @@ def test_ids_that_look_like_syntax_stay_ids(read, text, pairs):
         ("a b c d\nb c\nc d\n", 1, "adjacency_list"),
         ("Ann Lee Bob\nBob Cy\n", 1, "'delimiter'"),
         ("a\nb\n", 1, "two ends"),
+        ("(1, 2)\n(2, 3)\n", 1, "brackets"),
     ],
 )
 def test_a_faulty_or_ambiguous_row_is_named(refusal, text, line, words):
@@ -144,6 +145,7 @@ def test_header_settles_an_unusual_first_row(read):
     assert warned(read(text), "header=true")
     assert pairs_of(read(text, header=True)) == "a-b a-c b-c"
     assert pairs_of(read("from,to\na,to\n", header=False)) == "a-to from-to"
+    assert warned(read("Contacts 2024\n\na b\nb c\n"), "header=true")
     assert warned(read("4 5\n1 2\n2 3\n3 4\n4 1\n1 3\n"), "header=true")
 
 
