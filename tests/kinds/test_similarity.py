@@ -142,6 +142,7 @@ def test_labels_come_with_the_ids(service):
         checked(look_up(service, partition, source=1, target=3)),
     ):
         assert (row["source_label"], row["target_label"]) == ("Ann", "Cy")
+    assert "label of '2'" in problem(look_up(service, partition, source="Bo", top=1), 404)["detail"]
 
 
 def test_lists_of_a_bipartite_network(service):

@@ -95,9 +95,12 @@ class _Tree:
 
     def number_of(self, node: str) -> int:
         number: int = pc.index(self._network.ids, node).as_py()
-        if number < 0:
-            raise NotFoundError(f"The network has no node {quoted(node)}.")
-        return number
+        if number >= 0:
+            return number
+        message = f"The network has no node {quoted(node)}."
+        if self._labels and (number := pc.index(self._labels, node).as_py()) >= 0:
+            message += f" That is the label of {quoted(self._network.ids[number])}: give this id."
+        raise NotFoundError(message)
 
     def describe(self, source: int, target: int) -> Similarity:
         ids, labels, paths = self._network.ids, self._labels, self.mapsim.partition.paths

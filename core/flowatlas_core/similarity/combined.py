@@ -98,11 +98,11 @@ def fit_weights(
     features: list[Floats] = []
     labels: list[Mask] = []
     for fold in range(INNER_FOLDS):
+        step = progress.step(len(labels), count)
         try:
-            split = split_links(network, INNER_FOLDS, fold, seed)
+            split = split_links(network, INNER_FOLDS, fold, seed, step.part(0, 0))
         except InputError:
             continue  # in a tiny network some tenths hold no usable link
-        step = progress.step(len(labels), count)
         tree = detector.detect(
             split.training, seed=seed, threads=threads, progress=step.part(0, 0.9)
         )

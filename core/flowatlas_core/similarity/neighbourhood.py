@@ -7,7 +7,7 @@ from collections.abc import Callable
 from heapq import heappop, heappush
 
 import numpy as np
-from scipy.sparse import csr_array
+from scipy.sparse import csr_array, eye_array
 
 from flowatlas_core.arrays import Floats, Indices, as_floats, as_indices, ratio
 from flowatlas_core.compiled import inlined, kernel
@@ -15,8 +15,8 @@ from flowatlas_core.network import Network
 from flowatlas_core.progress import SILENT, Progress
 from flowatlas_core.similarity.pairs import Pairs, rows_of, slices
 
-LARGEST_GO_BETWEEN = 1000
-_STEPS_PER_SLICE = 2**25
+_LARGEST_GO_BETWEEN = 1000
+_STEPS_PER_SLICE = 2**24
 # Roughly what one binary search costs, in steps along a list of neighbours.
 _SEARCH_STEPS = 16
 _HUB_RATIO = 32
@@ -24,46 +24,50 @@ _HUB_RATIO = 32
 
 class Neighbourhoods:
     def __init__(self, network: Network):
-        apart = network.sources != network.targets
-        plain = Network.from_links(network.ids, network.sources[apart], network.targets[apart])
-        links = plain.adjacency.sorted_indices()
+        links = network.adjacency.astype(bool)
+        if network.directed:
+            links = links + links.T
+        links = csr_array(links > eye_array(network.node_count, dtype=bool))  # drops self-links
+        links.sort_indices()
         self._lists = as_indices(links.indptr), as_indices(links.indices)
-        self.degrees = as_floats(np.diff(links.indptr))
-        self._two_steps = as_floats(links @ self.degrees)
+        self._degrees = as_floats(np.diff(links.indptr))
+        self._two_steps = as_floats(links @ self._degrees)
 
     def common_neighbors(self, pairs: Pairs, progress: Progress = SILENT) -> Floats:
-        return self._sum_over_common(pairs, np.ones_like(self.degrees), progress)
+        return self._sum_over_common(pairs, np.ones_like(self._degrees), progress)
 
     def jaccard(self, pairs: Pairs, progress: Progress = SILENT) -> Floats:
         """Return the common neighbours as a share of the neighbours of either node."""
         common = self.common_neighbors(pairs, progress)
-        return ratio(common, self.degrees[pairs.sources] + self.degrees[pairs.targets] - common)
+        return ratio(common, self._degrees[pairs.sources] + self._degrees[pairs.targets] - common)
 
     def adamic_adar(self, pairs: Pairs, progress: Progress = SILENT) -> Floats:
         """Return Σ 1 / ln k over the common neighbours (Adamic and Adar 2003)."""
-        return self._sum_over_common(pairs, ratio(1, np.log(np.maximum(self.degrees, 1))), progress)
+        return self._sum_over_common(
+            pairs, ratio(1, np.log(np.maximum(self._degrees, 1))), progress
+        )
 
     def resource_allocation(self, pairs: Pairs, progress: Progress = SILENT) -> Floats:
         """Return Σ 1 / k over the common neighbours (Zhou, Lü and Zhang 2009)."""
-        return self._sum_over_common(pairs, ratio(1, self.degrees), progress)
+        return self._sum_over_common(pairs, ratio(1, self._degrees), progress)
 
     def paths_of_three(self, pairs: Pairs, progress: Progress = SILENT) -> Floats:
         """Return Σ 1 / √(k_a k_b) over the paths u-a-b-v (Kovács and others 2019)."""
-        weights = ratio(1, np.sqrt(self.degrees))
+        weights = ratio(1, np.sqrt(self._degrees))
         return self._by_centre(_three_step_sums, pairs, weights, self._two_steps, progress)
 
     def closest(self, sources: Indices, count: int, excluded: csr_array | None) -> Pairs:
         """Return, for each source, up to `count` nodes with the highest resource allocation.
 
         It leaves out the source's row of `excluded`. Common neighbours with a degree past
-        `LARGEST_GO_BETWEEN` are not followed: each would add almost nothing to very many nodes.
+        1000 are not followed: each would add almost nothing to very many nodes.
         """
-        shares = ratio(self.degrees <= LARGEST_GO_BETWEEN, self.degrees)
-        count = min(count, self.degrees.size)
+        shares = ratio(self._degrees <= _LARGEST_GO_BETWEEN, self._degrees)
+        count = min(count, self._degrees.size)
         return Pairs(*_closest(sources, count, *rows_of(excluded, sources), shares, *self._lists))
 
     def _sum_over_common(self, pairs: Pairs, weights: Floats, progress: Progress) -> Floats:
-        return self._by_centre(_two_step_sums, pairs, weights, self.degrees, progress)
+        return self._by_centre(_two_step_sums, pairs, weights, self._degrees, progress)
 
     def _by_centre(
         self,
@@ -77,12 +81,12 @@ class Neighbourhoods:
 
         The centre is the source, unless the target is a hub beside it.
         """
-        swap = self.degrees[pairs.targets] > _HUB_RATIO * self.degrees[pairs.sources]
+        swap = self._degrees[pairs.targets] > _HUB_RATIO * self._degrees[pairs.sources]
         centres = as_indices(np.where(swap, pairs.targets, pairs.sources))
         order = np.argsort(centres, kind="stable")
         centres = centres[order]
         ends = as_indices(np.where(swap, pairs.sources, pairs.targets))[order]
-        costs = 1 + self.degrees[ends] + centre_costs[centres] * (np.diff(centres, prepend=-1) > 0)
+        costs = 1 + self._degrees[ends] + centre_costs[centres] * (np.diff(centres, prepend=-1) > 0)
         sums = np.empty(len(pairs))
         for part, _ in slices(costs, _STEPS_PER_SLICE, progress):
             sums[order[part]] = add_up(centres[part], ends[part], weights, *self._lists)

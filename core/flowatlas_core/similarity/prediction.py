@@ -56,16 +56,20 @@ def predict_fold(
     progress: Progress = SILENT,
 ) -> Fold:
     """Hold out one fold of the links, and see how well each method tells them from non-links."""
-    split = split_links(network, folds, fold, seed)
+    split = split_links(network, folds, fold, seed, progress.part(0, 0.05))
     pairs, linked = split.examples()
-    seed = derived_seed(seed, "fold", fold)
-    scores = score_pairs(
-        split.training, pairs, methods, detector, seed=seed, threads=threads, progress=progress
+    seed, scoring = derived_seed(seed, "fold", fold), progress.part(0.05, 0.95)
+    scores = _score_pairs(
+        split.training, pairs, methods, detector, seed=seed, threads=threads, progress=scoring
     )
-    return Fold(split, {method: Curves.of(scores[method], linked) for method in methods})
+    curves = {}
+    for done, method in enumerate(methods):
+        progress(0.95 + 0.05 * done / len(methods))
+        curves[method] = Curves.of(scores[method], linked)
+    return Fold(split, curves)
 
 
-def score_pairs(
+def _score_pairs(
     training: Network,
     pairs: Pairs,
     methods: Sequence[Method],

@@ -7,6 +7,7 @@ import numpy as np
 from flowatlas_core.arrays import Counts, Mask, as_indices
 from flowatlas_core.errors import InputError
 from flowatlas_core.network import Network
+from flowatlas_core.progress import SILENT, Progress
 from flowatlas_core.randomness import stream
 from flowatlas_core.similarity.pairs import Pairs
 
@@ -31,7 +32,9 @@ class Split:
         return Pairs.joined(parts), linked
 
 
-def split_links(network: Network, folds: int, fold: int, seed: int) -> Split:
+def split_links(
+    network: Network, folds: int, fold: int, seed: int, progress: Progress = SILENT
+) -> Split:
     """Hold out one of `folds` equal parts of the links, as Blöcker and others (2022) do.
 
     The training network is the largest weak component of the rest, and the test links are those
@@ -43,6 +46,7 @@ def split_links(network: Network, folds: int, fold: int, seed: int) -> Split:
     kept[held_out] = False
     rest = network.with_links(kept)
     inside = rest.largest_component()
+    progress(0.4)
 
     links = Pairs(network.sources[held_out], network.targets[held_out])
     links = links[inside[links.sources] & inside[links.targets]]
@@ -54,6 +58,7 @@ def split_links(network: Network, folds: int, fold: int, seed: int) -> Split:
         )
     numbers = as_indices(np.cumsum(inside) - 1)
     non_links = NonLinks(network.subnetwork(inside))
+    progress(0.8)
     return Split(
         rest.subnetwork(inside),
         Pairs(numbers[links.sources], numbers[links.targets]),
@@ -67,10 +72,10 @@ def check_splittable(network: Network, folds: int, field: str) -> None:
     links = int(np.count_nonzero(core.sources != core.targets))
     # A test link must leave its ends connected, so it lies on a cycle.
     if links < max(folds, core.node_count):
-        fault = f"fewer than the {folds:,} parts" if links < folds else "and no cycle"
+        fault = f"fewer links than the {folds:,} parts" if links < folds else "no cycle"
         raise InputError(
-            f"The network is too small to split: its largest component has {links:,} links,"
-            f" {fault}. Use a network with more links.",
+            f"The network is too small to split: its largest component has {fault}."
+            " Use a network with more links.",
             field=field,
         )
     NonLinks(core).require(-(-links // folds), field)

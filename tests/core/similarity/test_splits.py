@@ -85,7 +85,7 @@ def test_non_links_are_drawn_uniformly():
 @pytest.mark.parametrize(
     ("network", "words"),
     [
-        (network_of("1 2\n2 3\n1 3\n"), "too small.* fewer than the 5 parts"),
+        (network_of("1 2\n2 3\n1 3\n"), "too small.* fewer links than the 5 parts"),
         (Network.from_links(20, range(19), range(1, 20)), "too small.* no cycle"),
         (planted_network(1, [12], [0.97]), "too dense"),
     ],

@@ -22,7 +22,6 @@ from flowatlas_core.similarity.pairs import Pairs, Scored
 from flowatlas_core.similarity.splits import check_splittable
 from flowatlas_core.similarity.top_lists import TopLists
 from flowatlas_worker.kind import Estimate, Inputs, Kind, Result, Run
-from flowatlas_worker.kinds.common.partition_parameters import PartitionParameters
 from flowatlas_worker.kinds.common.partition_source import (
     DEFAULT_PARTITION,
     PartitionSource,
@@ -30,6 +29,7 @@ from flowatlas_worker.kinds.common.partition_source import (
     cite_partition,
     estimate_partition,
     obtain_partition,
+    parameters_of,
 )
 from flowatlas_worker.kinds.common.similarity_papers import cite_methods
 from flowatlas_worker.parameters import Count, NodeId, Parameters
@@ -64,13 +64,6 @@ class SimilarityParameters(Parameters):
             raise InputError(message, field="top")
         return self
 
-    def partition_parameters(self, inputs: Inputs) -> PartitionParameters:
-        """Return how the partition is found, which `combined` repeats on its inner splits."""
-        if isinstance(self.partition, str):
-            job = inputs.job(self.partition, "partition")
-            return PartitionParameters.model_validate(job.params)
-        return self.partition
-
     def row_count(self, nodes: int) -> int:
         """Return the most rows that the result can have."""
         if self.top is None:
@@ -101,22 +94,21 @@ def check_similarity(params: SimilarityParameters, inputs: Inputs) -> None:
         raise InputError(message, field="across_sides")
     if params.method == "combined":
         check_splittable(stored.load(), INNER_FOLDS, "method")
-        params.partition_parameters(inputs).detector(inputs)  # its attributes become inputs
+        parameters_of(params.partition, inputs).detector(inputs)  # its attributes become inputs
 
 
 def estimate_similarity(params: SimilarityParameters, inputs: Inputs, threads: int) -> Estimate:
     nodes, links = inputs.network.nodes, inputs.network.links
     search, rows = estimate_partition(params.partition, inputs, threads), params.row_count(nodes)
-    memory = max(search.peak_memory, 60 * links + 100 * nodes + 60 * rows)
-    seconds = search.seconds + 3e-7 * rows + 2e-7 * links
+    spec = 500 * len(params.pairs or ())  # as Python objects
+    memory = max(search.peak_memory, 80 * links + 100 * nodes + 60 * rows)
+    seconds = search.seconds + 1e-6 * rows + 2e-7 * links
     if params.method == "combined":
-        inner = params.partition_parameters(inputs).estimate(nodes, links, threads)
-        scored = (
-            rows if params.top is None else 2 * rows * TopLists(params.top).candidates / params.top
-        )
-        memory = max(memory + 60 * links + 200 * min(scored, 2**20), inner.peak_memory + 60 * links)
-        seconds += inner_splits(links) * inner.seconds + 2e-6 * scored
-    return Estimate(memory, seconds)
+        inner = parameters_of(params.partition, inputs).estimate(nodes, links, threads)
+        scored = rows * 2 * TopLists(params.top).candidates // params.top if params.top else rows
+        memory = max(memory + 120 * min(scored, 2**20), inner.peak_memory + 60 * links)
+        seconds += inner_splits(links) * inner.seconds + 1.5e-6 * scored
+    return Estimate(spec + memory, seconds)
 
 
 def run_similarity(params: SimilarityParameters, run: Run) -> Result:
@@ -127,7 +119,7 @@ def run_similarity(params: SimilarityParameters, run: Run) -> Result:
     mapsim = MapSim(found.tree)
     scorer: MapSim | Combined = mapsim
     if params.method == "combined":
-        detector = params.partition_parameters(run).detector(run)
+        detector = parameters_of(params.partition, run).detector(run)
         fitting = scoring.part(0, 0.4, "fitting the combined model")
         weights = fit_weights(
             network, detector, seed=run.seed, threads=run.threads, progress=fitting
