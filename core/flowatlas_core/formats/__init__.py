@@ -1,11 +1,10 @@
 """Networks, node attributes and tables from files as people save them, and files for other tools.
 
-A file is unpacked (`upload`), decoded (`text`) and handed to the reader of its format, which
+A file is unpacked (`upload`), decoded (`text`) and handed to one of the `readers`, which
 returns a `Draft`. From that, `assemble` makes the canonical network.
 """
 
-from flowatlas_core.formats.attributes import AttributeReading, read_attributes
-from flowatlas_core.formats.header import Vocabulary
+from flowatlas_core.formats.attributes.reading import AttributeReading, read_attributes
 from flowatlas_core.formats.options import (
     AttributeFormat,
     AttributeOptions,
@@ -17,8 +16,9 @@ from flowatlas_core.formats.options import (
     TableOptions,
 )
 from flowatlas_core.formats.reading import Reading, read_network, warm_up
-from flowatlas_core.formats.table import Table
-from flowatlas_core.formats.table_reader import read_table
+from flowatlas_core.formats.tables.header import Vocabulary
+from flowatlas_core.formats.tables.reading import read_table
+from flowatlas_core.formats.tables.table import Table
 from flowatlas_core.formats.writers import beside, write_graphml, write_pajek
 
 __all__ = [

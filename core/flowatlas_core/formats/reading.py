@@ -11,21 +11,21 @@ import pyarrow as pa
 
 from flowatlas_core.errors import InputError, quoted
 from flowatlas_core.formats.assemble import assemble
+from flowatlas_core.formats.attributes.partition_files import is_tree
 from flowatlas_core.formats.draft import Draft
-from flowatlas_core.formats.gexf import read_gexf
-from flowatlas_core.formats.gml import read_gml
-from flowatlas_core.formats.graphml import read_graphml
-from flowatlas_core.formats.link_table import link_vocabulary, read_link_table
-from flowatlas_core.formats.matrix import is_matrix, read_matrix
-from flowatlas_core.formats.matrix_market import read_matrix_market
-from flowatlas_core.formats.metis import is_metis, read_metis
-from flowatlas_core.formats.neighbour_lists import is_sif, read_adjacency_list, read_sif
-from flowatlas_core.formats.node_link import read_node_link
 from flowatlas_core.formats.options import Format, Limits, ReadOptions
-from flowatlas_core.formats.pajek import DIRECTIONS, HIGHER_ORDER, read_pajek
-from flowatlas_core.formats.partition_files import is_tree
-from flowatlas_core.formats.table import Table
-from flowatlas_core.formats.table_reader import table_parts
+from flowatlas_core.formats.readers.gexf import read_gexf
+from flowatlas_core.formats.readers.gml import read_gml
+from flowatlas_core.formats.readers.graphml import read_graphml
+from flowatlas_core.formats.readers.link_table import link_vocabulary, read_link_table
+from flowatlas_core.formats.readers.matrix import is_matrix, read_matrix
+from flowatlas_core.formats.readers.matrix_market import read_matrix_market
+from flowatlas_core.formats.readers.metis import is_metis, read_metis
+from flowatlas_core.formats.readers.neighbour_lists import is_sif, read_adjacency_list, read_sif
+from flowatlas_core.formats.readers.node_link import read_node_link
+from flowatlas_core.formats.readers.pajek import DIRECTIONS, HIGHER_ORDER, read_pajek
+from flowatlas_core.formats.tables.reading import table_parts
+from flowatlas_core.formats.tables.table import Table
 from flowatlas_core.formats.upload import Upload, open_upload
 from flowatlas_core.network import Network
 

@@ -127,6 +127,11 @@ def test_a_faulty_file_is_refused(attach, file, options, words):
         attach(NUMBERED, file, **options)
 
 
+def test_a_tree_of_other_nodes_is_not_joined_by_position(attach):
+    with pytest.raises(InputError, match="No row names a node"):
+        attach(NAMED, ATTRIBUTE_TEXTS["tree"], name="m")
+
+
 @pytest.mark.parametrize("name", ATTRIBUTE_TEXTS)
 def test_a_mutated_file_gives_attributes_or_an_input_error(read, saved, name):
     network, generator = read(NUMBERED).network, random.Random(name)

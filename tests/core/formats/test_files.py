@@ -12,7 +12,8 @@ import openpyxl
 import pytest
 
 from flowatlas_core.errors import InputError, LimitError
-from flowatlas_core.formats import Limits, table_reader, text
+from flowatlas_core.formats import Limits, text
+from flowatlas_core.formats.tables import reading as table_reading
 from tests.core.formats.views import links_of, values_of, warned
 from tests.format_samples import LINKS, TEXTS, mutated, network_files, parquet
 
@@ -66,14 +67,14 @@ def test_encodings_and_line_ends_change_nothing(read, name):
 def test_the_ends_of_blocks_change_nothing(read, monkeypatch, name, size):
     clean = read(TEXTS[name])
     monkeypatch.setattr(text, "BLOCK_BYTES", size)
-    monkeypatch.setattr(table_reader, "_ROWS_PER_PART", 4 if name == "matrix" else 2)
+    monkeypatch.setattr(table_reading, "_ROWS_PER_PART", 4 if name == "matrix" else 2)
     reading = read(TEXTS[name].replace("\n", "\r\n"))
     assert (links_of(reading), values_of(reading)) == (links_of(clean), values_of(clean))
 
 
 def test_quoted_lines_and_late_weights_span_blocks(read, refusal, monkeypatch):
     monkeypatch.setattr(text, "BLOCK_BYTES", 4)
-    monkeypatch.setattr(table_reader, "_ROWS_PER_PART", 1)
+    monkeypatch.setattr(table_reading, "_ROWS_PER_PART", 1)
     table = 'a,b\n"c\n\nd",b\nb,e,5\n'
     assert links_of(read(table)) == {("a", "b"): 1, ("b", "c\n\nd"): 1, ("b", "e"): 5}
     assert refusal(table + "f\n").line == 6

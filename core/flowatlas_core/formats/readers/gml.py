@@ -15,9 +15,9 @@ from flowatlas_core.errors import InputError, some_of
 from flowatlas_core.formats.buffers import Bytes, Scratch, packed_strings, read_only_bytes
 from flowatlas_core.formats.draft import Draft
 from flowatlas_core.formats.faults import fault_at
-from flowatlas_core.formats.link_names import declared_directions
 from flowatlas_core.formats.options import ReadOptions
-from flowatlas_core.formats.records import Graph, Records
+from flowatlas_core.formats.readers.link_names import declared_directions
+from flowatlas_core.formats.readers.records import Graph, Records
 from flowatlas_core.formats.strings import as_mask, numbered
 from flowatlas_core.formats.upload import Upload
 

@@ -10,9 +10,9 @@ from flowatlas_core.arrays import Floats, Indices, as_indices
 from flowatlas_core.errors import InputError
 from flowatlas_core.formats.draft import Draft
 from flowatlas_core.formats.faults import fault_at
-from flowatlas_core.formats.matrix import adjacency_draft, filled_cells
 from flowatlas_core.formats.numbers import parse_positions, parse_weights
 from flowatlas_core.formats.options import ReadOptions
+from flowatlas_core.formats.readers.matrix import adjacency_draft, filled_cells
 from flowatlas_core.formats.rows import BLANKS, Comments, Rows, first_row_and_rest, split_rows
 from flowatlas_core.formats.strings import counting_ids
 from flowatlas_core.formats.upload import Upload

@@ -6,7 +6,7 @@ from xml.parsers import expat
 from flowatlas_core.errors import InputError, quoted
 from flowatlas_core.formats.faults import fault_at
 from flowatlas_core.formats.options import ReadOptions
-from flowatlas_core.formats.records import Graph, Records
+from flowatlas_core.formats.readers.records import Graph, Records
 from flowatlas_core.formats.upload import Upload
 
 _PIECE_BYTES = 2**20

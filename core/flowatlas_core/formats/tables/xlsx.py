@@ -14,8 +14,8 @@ from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, Shee
 from flowatlas_core.arrays import as_indices
 from flowatlas_core.errors import InputError, did_you_mean, quoted, some_of
 from flowatlas_core.formats.faults import damaged_on
-from flowatlas_core.formats.header import plain_name
 from flowatlas_core.formats.rows import Rows
+from flowatlas_core.formats.tables.header import plain_name
 from flowatlas_core.formats.text import BLOCK_BYTES
 from flowatlas_core.formats.upload import ARCHIVE_ERRORS, Upload
 

@@ -18,9 +18,9 @@ from flowatlas_core.arrays import as_indices
 from flowatlas_core.errors import InputError, some_of
 from flowatlas_core.formats.draft import Draft
 from flowatlas_core.formats.faults import fault_at
-from flowatlas_core.formats.link_names import declared_directions
 from flowatlas_core.formats.options import Limits, ReadOptions
-from flowatlas_core.formats.records import ID, Graph
+from flowatlas_core.formats.readers.link_names import declared_directions
+from flowatlas_core.formats.readers.records import ID, Graph
 from flowatlas_core.formats.strings import as_mask, first_repeat, joined, matching
 from flowatlas_core.formats.text import BLOCK_BYTES
 from flowatlas_core.formats.upload import Upload

@@ -13,7 +13,7 @@ from flowatlas_core.arrays import Counts, Indices, as_indices
 from flowatlas_core.errors import quoted
 from flowatlas_core.formats.faults import fault_at
 from flowatlas_core.formats.numbers import PLAIN_NUMBER, parse_whole_numbers
-from flowatlas_core.formats.records import Records
+from flowatlas_core.formats.readers.records import Records
 from flowatlas_core.formats.rows import BLANKS, Comments, split_rows
 from flowatlas_core.formats.strings import as_mask, content_lines, matching, numbered, text_of
 from flowatlas_core.formats.text import Block
@@ -95,10 +95,8 @@ def _read_values(
         # One number alone is a node's weight in Infomap's files.
         leading = np.cumprod([matching(block.column(i), PLAIN_NUMBER) for i in range(3)], axis=0)
         used = leading.sum(axis=0)
-        for name, place, has in [
-            ("weight", 0, used == 1),
-            *zip("xyz", range(3), [used > 1, used > 1, used > 2], strict=True),
-        ]:
+        holders = {"weight": used == 1, "x": used > 1, "y": used > 1, "z": used > 2}
+        for (name, has), place in zip(holders.items(), (0, 0, 1, 2), strict=True):
             if has.any():
                 records.fill(name, owners[has], block.column(place).filter(has))
         cells, rows, place_in_row = block.flattened()

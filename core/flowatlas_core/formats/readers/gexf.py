@@ -4,11 +4,11 @@ from dataclasses import replace
 
 from flowatlas_core.formats.draft import Draft
 from flowatlas_core.formats.faults import fault_at
-from flowatlas_core.formats.link_names import declared_directions
 from flowatlas_core.formats.options import ReadOptions
-from flowatlas_core.formats.records import DIRECTED, ID, SOURCE, TARGET
+from flowatlas_core.formats.readers.link_names import declared_directions
+from flowatlas_core.formats.readers.records import DIRECTED, ID, SOURCE, TARGET
+from flowatlas_core.formats.readers.xml_walk import XmlWalk, declare_type
 from flowatlas_core.formats.upload import Upload
-from flowatlas_core.formats.xml_walk import XmlWalk, declare_type
 
 
 def read_gexf(upload: Upload, options: ReadOptions) -> Draft:

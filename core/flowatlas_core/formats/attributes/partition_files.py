@@ -9,11 +9,11 @@ import pyarrow.compute as pc
 
 from flowatlas_core.arrays import Indices, as_indices
 from flowatlas_core.errors import InputError, quoted
+from flowatlas_core.formats.attributes.node_join import NodeRows, unique_positions
 from flowatlas_core.formats.faults import fault_at
 from flowatlas_core.formats.infomap_ids import infomap_ids, keeps_ids, vertex_numbers
-from flowatlas_core.formats.node_join import NodeRows, unique_positions
 from flowatlas_core.formats.numbers import PLAIN_NUMBER, parse_whole_numbers, typed_values
-from flowatlas_core.formats.pajek_sections import sections
+from flowatlas_core.formats.readers.pajek_sections import sections
 from flowatlas_core.formats.strings import as_mask, content_lines, counting_ids, joined, one_line
 from flowatlas_core.formats.upload import Upload
 from flowatlas_core.network import Network
@@ -50,14 +50,15 @@ def read_tree(upload: Upload, network: Network) -> NodeRows:
         if values is not None
     ]
     agree = np.any([as_mask(pc.equal(own.take(by_id), names)) for own in own_names], axis=0)
-    if (agree | as_mask(pc.equal(names, ids))).all() and not by_id.null_count:
+    if agree.all():
         return NodeRows(ids, by_id, lines, [paths])
 
     by_name = min((unique_positions(names, own) for own in own_names), key=lambda m: m.null_count)
     if keeps_ids(network) and (
         by_id.null_count < by_name.null_count or agree.sum() >= len(ids) - by_name.null_count
     ):
-        if len(own_names) > 1 and agree.sum() < len(ids) - by_id.null_count:
+        renamed = ~agree & as_mask(by_id.is_valid()) & as_mask(pc.not_equal(names, ids))
+        if len(own_names) > 1 and renamed.any():
             upload.warn("Nodes were matched by id, though the file gives some of them other names.")
         return NodeRows(ids, by_id, lines, [paths])
     upload.warn("Nodes were matched by the quoted names, because the file's ids are other ones.")

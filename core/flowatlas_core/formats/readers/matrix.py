@@ -9,10 +9,9 @@ import pyarrow.compute as pc
 from flowatlas_core.arrays import Floats, Indices, as_indices
 from flowatlas_core.errors import InputError, quoted
 from flowatlas_core.formats.draft import Draft
-from flowatlas_core.formats.header import plain_name
-from flowatlas_core.formats.link_table import named_ends
 from flowatlas_core.formats.numbers import is_number, parse_numbers, parse_weights
 from flowatlas_core.formats.options import ReadOptions
+from flowatlas_core.formats.readers.link_table import named_ends
 from flowatlas_core.formats.strings import (
     Strings,
     as_mask,
@@ -22,7 +21,8 @@ from flowatlas_core.formats.strings import (
     joined,
     matching,
 )
-from flowatlas_core.formats.table import Table
+from flowatlas_core.formats.tables.header import plain_name
+from flowatlas_core.formats.tables.table import Table
 from flowatlas_core.formats.upload import Upload
 
 _NO_LINK = pa.array([None, "", "0", "NA", "NaN", "nan", "-"])
@@ -43,27 +43,28 @@ def is_matrix(table: Table) -> bool:
     cells = set(sample.filter(pc.invert(pc.is_in(sample, _NO_LINK))).to_pylist())
     if not all(map(is_number, cells)):
         return False
-    if (
-        len(table) == width
-        and (names is None or names[0])
-        and is_number(table.columns[0][0].as_py() or "0")
-    ):
-        corner = [column[:4].to_pylist() for column in table.columns[:4]]
-        hollow = all(row[i] in ("0", "0.0") for i, row in enumerate(corner))
-        symmetric = corner == [list(row) for row in zip(*corner, strict=True)]
-        return cells <= {"1"} or (width > 3 and (hollow or symmetric)) or (hollow and symmetric)
+    binary = cells <= {"1"}
+    named_rows = not is_number(table.columns[0][0].as_py() or "0")
+    if len(table) == width and not named_rows and (names is None or names[0]):
+        return binary or _has_adjacency_shape(table)
     if names is None or first_repeat(table.columns[0].fill_null("")) is not None:
         return False
-    if names[0]:
-        # Such as counts of species at sites, which links from names to numbers only resemble.
-        named_rows = not is_number(table.columns[0][0].as_py() or "")
-        has_zeros = bool(as_mask(pc.is_in(table.columns[1][:20], _NO_LINK)).any())
-        return (
-            (width > 3 or named_rows) if cells <= {"1"} else width > 3 and named_rows and has_zeros
-        )
-    # pandas and R write a link table with row numbers under an empty corner.
-    first = table.columns[0][:2].to_pylist()
-    return width > 4 or cells <= {"1"} or first not in (["0", "1"], ["1", "2"], ["0"], ["1"])
+    if not names[0]:
+        # pandas and R write a link table with row numbers under an empty corner.
+        first = table.columns[0][:2].to_pylist()
+        return width > 4 or binary or first not in (["0", "1"], ["1", "2"], ["0"], ["1"])
+    if binary:
+        return width > 3 or named_rows
+    # Such as counts of species at sites, which links from names to numbers only resemble.
+    return width > 3 and named_rows and bool(as_mask(pc.is_in(table.columns[1], _NO_LINK)).any())
+
+
+def _has_adjacency_shape(table: Table) -> bool:
+    """Look for an empty diagonal or symmetry. Three columns may well be links, and need both."""
+    corner = [column[:4].to_pylist() for column in table.columns[:4]]
+    hollow = all(row[i] in ("0", "0.0") for i, row in enumerate(corner))
+    symmetric = corner == [list(row) for row in zip(*corner, strict=True)]
+    return (hollow or symmetric) if len(corner) > 3 else (hollow and symmetric)
 
 
 def read_matrix(table: Table, options: ReadOptions) -> Draft:

@@ -11,7 +11,6 @@ from flowatlas_core.arrays import Counts, Floats, Indices, as_indices
 from flowatlas_core.errors import InputError, quoted, some_of
 from flowatlas_core.formats.draft import Draft
 from flowatlas_core.formats.faults import counted, fault_at
-from flowatlas_core.formats.matrix import adjacency_draft, filled_cells
 from flowatlas_core.formats.numbers import (
     is_number,
     parse_weights,
@@ -19,8 +18,9 @@ from flowatlas_core.formats.numbers import (
     typed_values,
 )
 from flowatlas_core.formats.options import ReadOptions
-from flowatlas_core.formats.pajek_sections import Heading, read_vertices, sections
-from flowatlas_core.formats.records import Records
+from flowatlas_core.formats.readers.matrix import adjacency_draft, filled_cells
+from flowatlas_core.formats.readers.pajek_sections import Heading, read_vertices, sections
+from flowatlas_core.formats.readers.records import Records
 from flowatlas_core.formats.rows import BLANKS, Comments, Rows, split_rows
 from flowatlas_core.formats.strings import as_mask, first_repeat, joined
 from flowatlas_core.formats.text import Block
@@ -81,6 +81,11 @@ def read_pajek(upload: Upload, options: ReadOptions) -> Draft:
             raise fault_at(heading.line, f"a file may have {_MOST_SECTIONS:,} sections. Join them.")
         reader.read_section(heading, blocks)
     return reader.draft()
+
+
+def _positions(ends: Counts, numbers: Counts) -> Indices:
+    consecutive = numbers[-1] - numbers[0] == numbers.size - 1
+    return as_indices(ends - numbers[0] if consecutive else np.searchsorted(numbers, ends))
 
 
 class _PajekReader:
@@ -205,15 +210,11 @@ class _PajekReader:
                 f"but has {counted(count, 'number')} in all.",
             )
         rows, columns = map(as_indices, np.divmod(np.concatenate(places), width))
-        if offset:
-            return _Links(
-                rows + np.int64(1), columns + np.int64(offset + 1), np.concatenate(weights), False
-            )
-        square = adjacency_draft(
-            pa.nulls(width), rows, columns, np.concatenate(weights), self.upload
-        )
-        sources, targets = (ends + np.int64(1) for ends in (square.sources, square.targets))
-        return _Links(sources, targets, square.weights, not square.symmetric, square.symmetric)
+        matrix = Draft(pa.nulls(width), rows, columns, np.concatenate(weights), directed=False)
+        if not offset:
+            matrix = adjacency_draft(matrix.ids, rows, columns, matrix.weights, self.upload)
+        sources, targets = matrix.sources + np.int64(1), matrix.targets + np.int64(offset + 1)
+        return _Links(sources, targets, matrix.weights, bool(matrix.directed), matrix.symmetric)
 
     def draft(self) -> Draft:
         if not self.link_count:
@@ -223,31 +224,21 @@ class _PajekReader:
         links = [part for part in self.links if part.sources.size]
         sizes = [part.sources.size for part in links]
         numbers = self._vertex_numbers(links)
-        consecutive = numbers[-1] - numbers[0] == numbers.size - 1
-
-        def positions(parts: list[Counts]) -> Indices:
-            return np.concatenate(
-                [
-                    as_indices(p - numbers[0] if consecutive else np.searchsorted(numbers, p))
-                    for p in parts
-                ]
-            )
-
         weights = None
         if any(part.weights is not None for part in links):
             weights = np.concatenate(
                 [np.full(p.sources.size, np.nan) if p.weights is None else p.weights for p in links]
             )
-        directions = [part.directed for part in links]
+        directed = None
+        if any(part.directed is not None for part in links):
+            directed = np.repeat([bool(part.directed) for part in links], sizes)
         side = self.first_of_second_side
         return Draft(
             pa.array(numbers).cast(pa.string()),
-            positions([part.sources for part in links]),
-            positions([part.targets for part in links]),
+            np.concatenate([_positions(part.sources, numbers) for part in links]),
+            np.concatenate([_positions(part.targets, numbers) for part in links]),
             weights,
-            directed=None
-            if set(directions) == {None}
-            else np.repeat(list(map(bool, directions)), sizes),
+            directed=directed,
             attributes=self._attributes(numbers),
             second_side=None if side is None else numbers >= min(side, 2**62),
             symmetric=all(part.symmetric for part in links),

@@ -12,7 +12,7 @@ from flowatlas_core.formats.draft import Draft
 from flowatlas_core.formats.faults import fault_at
 from flowatlas_core.formats.numbers import parse_positions, parse_weights
 from flowatlas_core.formats.options import ReadOptions
-from flowatlas_core.formats.records import Records
+from flowatlas_core.formats.readers.records import Records
 from flowatlas_core.formats.rows import BLANKS, Comments, split_rows
 from flowatlas_core.formats.strings import as_mask, counting_ids, first_marked
 from flowatlas_core.formats.upload import Upload

@@ -12,18 +12,18 @@ from flowatlas_core.arrays import Floats
 from flowatlas_core.errors import InputError, quoted, some_of
 from flowatlas_core.formats.assemble import looks_like_times
 from flowatlas_core.formats.draft import Draft
-from flowatlas_core.formats.header import Vocabulary, paired_columns, plain_name
-from flowatlas_core.formats.link_names import (
+from flowatlas_core.formats.numbers import is_number, parse_weights
+from flowatlas_core.formats.options import ReadOptions
+from flowatlas_core.formats.readers.link_names import (
     DIRECTION_NAMES,
     END_NAMES,
     WEIGHT_NAMES,
     declared_directions,
 )
-from flowatlas_core.formats.numbers import is_number, parse_weights
-from flowatlas_core.formats.options import ReadOptions
 from flowatlas_core.formats.string_table import StringTable
 from flowatlas_core.formats.strings import as_mask, joined, matching
-from flowatlas_core.formats.table import Table
+from flowatlas_core.formats.tables.header import Vocabulary, paired_columns, plain_name
+from flowatlas_core.formats.tables.table import Table
 
 _USUAL_NAMES = frozenset({*(name for pair in END_NAMES for name in pair), "weight"})
 _KONECT = re.compile(r"(sym|asym|bip)\s+(\w+)")

@@ -11,16 +11,16 @@ import pyarrow.compute as pc
 
 from flowatlas_core.arrays import as_indices
 from flowatlas_core.errors import InputError, quoted, some_of
-from flowatlas_core.formats.dialect import Dialect, find_dialect
 from flowatlas_core.formats.faults import counted, fault_at
-from flowatlas_core.formats.header import Vocabulary, find_layout
 from flowatlas_core.formats.options import Limits, TableOptions
-from flowatlas_core.formats.parquet import read_parquet
 from flowatlas_core.formats.rows import Rows
 from flowatlas_core.formats.strings import as_mask, first_marked, joined
-from flowatlas_core.formats.table import Table
+from flowatlas_core.formats.tables.dialect import Dialect, find_dialect
+from flowatlas_core.formats.tables.header import Vocabulary, find_layout
+from flowatlas_core.formats.tables.parquet import read_parquet
+from flowatlas_core.formats.tables.table import Table
+from flowatlas_core.formats.tables.xlsx import read_sheet
 from flowatlas_core.formats.upload import Upload, open_upload
-from flowatlas_core.formats.xlsx import read_sheet
 
 _SAMPLE_ROWS = 200
 _SAMPLE_CELLS = 100_000

@@ -9,9 +9,9 @@ import pyarrow as pa
 from flowatlas_core.arrays import Floats, Indices, Mask
 from flowatlas_core.errors import InputError, did_you_mean, quoted, some_of
 from flowatlas_core.formats.faults import fault_at
-from flowatlas_core.formats.header import plain_name
 from flowatlas_core.formats.numbers import parse_numbers
 from flowatlas_core.formats.strings import as_mask, joined
+from flowatlas_core.formats.tables.header import plain_name
 from flowatlas_core.formats.upload import Upload
 
 

@@ -14,11 +14,11 @@ from flowatlas_core.arrays import Indices, as_indices
 from flowatlas_core.errors import InputError, did_you_mean, quoted, some_of
 from flowatlas_core.formats.draft import Draft
 from flowatlas_core.formats.faults import counted, fault_at
-from flowatlas_core.formats.header import plain_name
-from flowatlas_core.formats.link_names import END_NAMES, WEIGHT_NAMES
 from flowatlas_core.formats.numbers import parse_numbers, parse_weights, typed_values
 from flowatlas_core.formats.options import ReadOptions
+from flowatlas_core.formats.readers.link_names import END_NAMES, WEIGHT_NAMES
 from flowatlas_core.formats.strings import as_mask, contiguous, first_marked, first_repeat, joined
+from flowatlas_core.formats.tables.header import plain_name
 from flowatlas_core.formats.upload import Upload
 
 ID, SOURCE, TARGET, DIRECTED = "@id", "@source", "@target", "@directed"

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from itertools import chain
 
 from flowatlas_core.formats.faults import counted
-from flowatlas_core.formats.header import Vocabulary
 from flowatlas_core.formats.numbers import is_number
 from flowatlas_core.formats.options import Delimiter
 from flowatlas_core.formats.rows import BLANKS, Comments, Rows, split_rows
+from flowatlas_core.formats.tables.header import Vocabulary
 from flowatlas_core.formats.text import Block
 from flowatlas_core.formats.upload import Upload
 

@@ -6,15 +6,15 @@ from dataclasses import replace
 import pyarrow.compute as pc
 
 from flowatlas_core.errors import InputError
-from flowatlas_core.formats.dialect import find_dialect
 from flowatlas_core.formats.draft import Draft
 from flowatlas_core.formats.faults import fault_at
-from flowatlas_core.formats.header import Vocabulary
-from flowatlas_core.formats.link_table import link_vocabulary
 from flowatlas_core.formats.numbers import is_number
 from flowatlas_core.formats.options import ReadOptions
+from flowatlas_core.formats.readers.link_table import link_vocabulary
 from flowatlas_core.formats.rows import BLANKS, Rows
 from flowatlas_core.formats.strings import as_mask, first_marked, joined
+from flowatlas_core.formats.tables.dialect import find_dialect
+from flowatlas_core.formats.tables.header import Vocabulary
 from flowatlas_core.formats.upload import Upload
 
 _CYTOSCAPE_RELATIONS = {"pp", "pd", "pr", "rc", "cr", "gl", "pm", "mp"}

@@ -7,14 +7,14 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from flowatlas_core.errors import InputError, quoted
-from flowatlas_core.formats.header import Vocabulary, plain_name
-from flowatlas_core.formats.node_join import NodeRows, unique_positions
+from flowatlas_core.formats.attributes.node_join import NodeRows, unique_positions
+from flowatlas_core.formats.attributes.partition_files import is_clu, is_tree, read_clu, read_tree
 from flowatlas_core.formats.numbers import is_number, typed_values
 from flowatlas_core.formats.options import AttributeOptions, Limits
-from flowatlas_core.formats.partition_files import is_clu, is_tree, read_clu, read_tree
 from flowatlas_core.formats.strings import Strings, contiguous, folded
-from flowatlas_core.formats.table import Table
-from flowatlas_core.formats.table_reader import table_of
+from flowatlas_core.formats.tables.header import Vocabulary, plain_name
+from flowatlas_core.formats.tables.reading import table_of
+from flowatlas_core.formats.tables.table import Table
 from flowatlas_core.formats.upload import Upload, open_upload
 from flowatlas_core.network import Network
 

@@ -11,7 +11,7 @@ from flowatlas_core.arrays import as_indices
 from flowatlas_core.errors import InputError, quoted
 from flowatlas_core.formats.faults import damaged_on
 from flowatlas_core.formats.strings import joined, text_of
-from flowatlas_core.formats.table import Table
+from flowatlas_core.formats.tables.table import Table
 from flowatlas_core.formats.upload import Upload
 
 _UNNAMED_INDEX = "__index_level_0__"

@@ -1,0 +1,1 @@
+"""Node attributes from a table or a partition file, joined to a network."""

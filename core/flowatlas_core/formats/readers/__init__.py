@@ -1,0 +1,1 @@
+"""One reader for each network format, and what several of them share."""
