@@ -14,6 +14,7 @@ class Client(httpx.Client):
     """An `httpx.Client`, so `get`, `post` and `delete` take paths such as `/v1/jobs`."""
 
     def __init__(self, url, token=None):
+        self.token = token
         headers = {"Authorization": f"Bearer {token}"} if token else {}
         limits = httpx.Limits(max_connections=None)
         super().__init__(base_url=url, headers=headers, timeout=330, limits=limits, trust_env=False)

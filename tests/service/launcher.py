@@ -61,12 +61,18 @@ class Service(Client):
         def ready():
             ended = [each for each in self.processes if each.returncode is None and each.poll()]
             assert not ended, ended[0].output()
-            assert "Traceback" not in self.processes[-1].output(), self.processes[-1].output()
+            assert "Traceback" not in self.processes[-1].output(), self.logs()
             with suppress(httpx.TransportError):
                 return self.get("/readyz").json().get("workers", 0) >= workers
             return False
 
         eventually(ready, COLD_START_SECONDS)
+
+    def client_of(self, name, *options):
+        """Make a token, and return a client that sends it."""
+        made = self.command("token", "create", name, *options)
+        assert made.returncode == 0, made.stderr
+        return Client(self.url, made.stdout.removesuffix("\n"))
 
     def kill_all(self):
         for process in self.processes:

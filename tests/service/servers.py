@@ -38,6 +38,8 @@ class Postgres:
         initdb = [postgres_program("initdb"), "-D", "data", "-U", "postgres", "-A", "trust"]
         initdb += ["--no-sync", "--no-locale", "--encoding=UTF8"]
         subprocess.run(initdb, check=True, capture_output=True, **self._as_user)
+        rules = "host all postgres 127.0.0.1/32 trust\nhost all all 127.0.0.1/32 scram-sha-256\n"
+        (self._folder / "data/pg_hba.conf").write_text(rules)
         self.start()
 
     def start(self):
@@ -52,9 +54,12 @@ class Postgres:
     def new_database(self):
         """Create an empty database and return its URL."""
         name = f"flowatlas_{secrets.token_hex(4)}"
-        with psycopg.connect(self.url("postgres"), autocommit=True) as connection:
-            connection.execute(f"CREATE DATABASE {name}")
+        self.execute(f"CREATE DATABASE {name}")
         return self.url(name)
+
+    def execute(self, statement):
+        with psycopg.connect(self.url("postgres"), autocommit=True) as connection:
+            connection.execute(statement)
 
     def url(self, database):
         return f"postgresql://postgres@127.0.0.1:{self.port}/{database}"

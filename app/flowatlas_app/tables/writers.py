@@ -55,7 +55,8 @@ def _cells(values: pa.Array, delimiter: str, verbatim: bool) -> pa.Array:
     if pa.types.is_primitive(values.type):
         return values.cast(pa.string())
     if pa.types.is_nested(values.type):
-        values = pa.array([to_json(value, inf_nan_mode="null") for value in values.to_pylist()])
+        documents = [to_json(value, inf_nan_mode="null") for value in values.to_pylist()]
+        values = pc.if_else(values.is_valid(), pa.array(documents, pa.string()), None)
     text = values.cast(pa.string())
     if not verbatim:
         formula = pc.and_not(_matches(text, _FORMULA), _matches(text, _NUMBER))

@@ -52,6 +52,7 @@ class JobRun(SpecInputs):
             done = count - claim.pieces_left
             part = progress.part(done / count, (done + len(claim.pieces)) / count)
             tables = self._compute(claim.pieces, compute, part)
+            part(1.0)
             self._shift.pass_on([batch_blob(self._job_id, step, claim.pieces.start, tables)])
         return stored_pieces(self._database, self._job_id, step)
 

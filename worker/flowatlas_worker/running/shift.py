@@ -83,6 +83,9 @@ class Shift:
             )
             if not session.scalar(select(Task.id).where(Task.job_id == job.id).limit(1)):
                 session.add(Task(id=new_id("task"), job_id=job.id))
+            # A batch may be over before the supervisor has seen its progress.
+            if (board := self.station.board).fraction > job.fraction:
+                job.fraction, job.stage = board.fraction, board.stage_text()
             job.turn = time.time() + min(time.monotonic() - self._since, 30)
             return self._take_next(session, job)
 
