@@ -1,5 +1,7 @@
 """What must hold for every kind in the registry, tried on its own example."""
 
+import json
+
 import pytest
 from jsonschema import Draft202012Validator
 
@@ -24,7 +26,13 @@ def example_parameters(kind):
 
 
 def run_example(service, name):
-    return service.run(name, example_input(service, KINDS[name]), dict(KINDS[name].example))
+    text = json.dumps(dict(KINDS[name].example), ensure_ascii=False)
+    if "job_…" in text:  # An example that names earlier work has ids to fill in.
+        network = service.run("generate", params={"nodes": 200})["outputs"]["network"]
+        text = text.replace("net_…", network).replace(
+            "job_…", service.run("partition", network)["id"]
+        )
+    return service.run(name, example_input(service, KINDS[name]), json.loads(text))
 
 
 @pytest.mark.parametrize("name", KINDS)

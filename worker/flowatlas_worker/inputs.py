@@ -48,7 +48,7 @@ class SpecInputs:
         most = getattr(self._settings, f"max_{limit}")
         if amount > most:
             raise LimitError(
-                f"'{field}' comes to {round(amount):,}, and the limit is {most:,}. "
+                f"'{field}' comes to {amount:,.0f}, and the limit is {most:,}. "
                 f"Ask for less, or raise FLOWATLAS_MAX_{limit.upper()}.",
                 field=field,
             )

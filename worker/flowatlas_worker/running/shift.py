@@ -14,7 +14,7 @@ from sqlalchemy.orm import Session
 
 from flowatlas_worker.machine import MemoryWatch
 from flowatlas_worker.running.board import Board
-from flowatlas_worker.scheduling.claims import Claim, held, next_task, take
+from flowatlas_worker.scheduling.claims import Claim, held, next_task, take, turn_for
 from flowatlas_worker.scheduling.endings import end
 from flowatlas_worker.settings import Settings
 from flowatlas_worker.store.database import OUTAGES, Database, NewBlob
@@ -86,7 +86,7 @@ class Shift:
             # A batch may be over before the supervisor has seen its progress.
             if (board := self.station.board).fraction > job.fraction:
                 job.fraction, job.stage = board.fraction, board.stage_text()
-            job.turn = time.time() + min(time.monotonic() - self._since, 30)
+            job.turn = turn_for(time.monotonic() - self._since)
             return self._take_next(session, job)
 
         claim = self._finish_task(finish, blobs)

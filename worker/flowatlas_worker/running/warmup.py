@@ -3,11 +3,10 @@
 import logging
 from functools import cache
 from itertools import combinations
-from pathlib import Path
-from tempfile import TemporaryDirectory
+
+from sqlalchemy import make_url
 
 from flowatlas_core.network import Network
-from flowatlas_worker.registry import all_kinds
 from flowatlas_worker.running.board import Board
 from flowatlas_worker.running.runner import work
 from flowatlas_worker.running.shift import Station
@@ -23,21 +22,18 @@ _MAIN_KINDS = ("partition", "centrality")
 
 @cache  # A forked slot is warm already.
 def warm_up() -> None:
-    """Run the main kinds on a ring of cliques, through a store that is then thrown away."""
+    """Run the main kinds on a ring of cliques, through a store in memory."""
     logging.disable(logging.INFO)
-    with TemporaryDirectory(prefix="flowatlas-") as folder:
-        # The defaults, whatever the environment says.
-        settings = Settings.model_construct(data_dir=Path(folder), threads=1)
-        database = Database.of(settings)
-        Base.metadata.create_all(database.engine)
-        station = Station("warm-up", settings, database, Board(), lambda: None)
-        for directed in (False, True):
-            draft = draft_network(_ring_of_cliques(directed), name=None, owner=None)
-            network_id = draft.store(database).id
-            for kind in all_kinds().keys() & _MAIN_KINDS:
-                submit(database, settings, parse_spec({"kind": kind, "network": network_id}))
-                work(station)
-        database.close()
+    settings = Settings.model_construct(threads=1)  # the defaults, whatever the environment says
+    database = Database(make_url("sqlite:///file:warm-up?mode=memory&cache=shared&uri=true"))
+    Base.metadata.create_all(database.engine)
+    station = Station("warm-up", settings, database, Board(), lambda: None)
+    for directed in (False, True):
+        network = draft_network(_ring_of_cliques(directed), name=None, owner=None).store(database)
+        for kind in _MAIN_KINDS:
+            submit(database, settings, parse_spec({"kind": kind, "network": network.id}))
+            work(station)
+    database.close()
     logging.disable(logging.NOTSET)
 
 

@@ -2,6 +2,7 @@
 
 import logging
 import secrets
+import time
 from dataclasses import dataclass
 
 from sqlalchemy import ColumnElement, func, select, update
@@ -11,7 +12,8 @@ from flowatlas_worker.scheduling.endings import end
 from flowatlas_worker.store.database import Clock, Database
 from flowatlas_worker.store.models import JobRow, Task, User, now
 
-MOST_LOSSES = 3
+_MOST_LOSSES = 3
+_LONGEST_DELAY_SECONDS = 30
 
 _log = logging.getLogger(__name__)
 
@@ -28,6 +30,11 @@ class Claim:
 
 class ClaimLostError(BaseException):
     """The job was cancelled, deleted or given to another worker. No kind should catch this."""
+
+
+def turn_for(seconds: float) -> float:
+    """Line work up as if it had come when it could have ended, so that short work passes long."""
+    return time.time() + min(seconds, _LONGEST_DELAY_SECONDS)
 
 
 def next_task(session: Session, *conditions: ColumnElement[bool]) -> tuple[Task, JobRow] | None:
@@ -101,8 +108,8 @@ def _requeue(session: Session, task: Task, fault: str | None) -> None:
     _log.warning("task taken back", extra={"job_id": job.id, "fault": fault})
     task.claim = task.worker = task.lease_until = None
     task.losses += fault is not None
-    if task.losses >= MOST_LOSSES:
-        error = f"The job lost its worker {MOST_LOSSES} times. The last time, {fault}."
+    if task.losses >= _MOST_LOSSES:
+        error = f"The job lost its worker {_MOST_LOSSES} times. The last time, {fault}."
         end(session, job, "failed", error)
         return
     job.attempts += 1

@@ -1,7 +1,6 @@
 """Checking a spec and making a job of it."""
 
 import logging
-import time
 from dataclasses import asdict, dataclass
 from typing import Any
 
@@ -14,6 +13,7 @@ from flowatlas_worker.errors import ConflictError, QueueFullError
 from flowatlas_worker.inputs import SpecInputs
 from flowatlas_worker.kind import Estimate
 from flowatlas_worker.registry import all_kinds
+from flowatlas_worker.scheduling.claims import turn_for
 from flowatlas_worker.scheduling.endings import queue_when_ready
 from flowatlas_worker.settings import Settings
 from flowatlas_worker.spec import Spec, spec_document
@@ -22,9 +22,6 @@ from flowatlas_worker.store.models import JobInput, JobRow, Resource, new_id
 
 IDLE_MEMORY = 250 * 2**20
 """About what a slot holds before it takes a job: Python, the libraries and the kernels."""
-
-# A job lines up as if it had come when it could have ended, so short ones pass long ones.
-_LONGEST_DELAY_SECONDS = 30
 
 _log = logging.getLogger(__name__)
 
@@ -69,8 +66,6 @@ def submit(
     rerun_of: JobRow | None = None,
 ) -> JobRow:
     """Store a job, or return the one that its idempotency key has made before."""
-    checked = plan(database, settings, spec)
-    _require_memory(checked.estimate, settings)
     job = JobRow(
         id=new_id("job"),
         name=spec.name,
@@ -84,12 +79,16 @@ def submit(
         idempotency_key=idempotency_key,
         rerun_of=rerun_of and rerun_of.id,
         rerun_of_sha256=rerun_of and rerun_of.sha256,
-        estimated_seconds=checked.estimate.seconds,
-        turn=time.time() + min(checked.estimate.seconds, _LONGEST_DELAY_SECONDS),
-        citations=checked.citations,
     )
-    with database.transaction() as session:
+    with database.session() as session:
         if earlier := _made_before(session, job):
+            return earlier
+    checked = plan(database, settings, spec)
+    _require_memory(checked.estimate, settings)
+    job.estimated_seconds, job.citations = checked.estimate.seconds, checked.citations
+    job.turn = turn_for(job.estimated_seconds)
+    with database.transaction() as session:
+        if earlier := _made_before(session, job):  # by a request that raced with this one
             return earlier
         _require_room(session, owner, settings)
         still_there = select(func.count()).where(Resource.id.in_(checked.inputs))

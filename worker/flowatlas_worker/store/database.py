@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from itertools import count
 from typing import IO, Any
 
-from sqlalchemy import URL, Double, create_engine, event, exc, insert, make_url, text
+from sqlalchemy import URL, Double, QueuePool, create_engine, event, exc, insert, make_url, text
 from sqlalchemy.ext.compiler import compiles
 from sqlalchemy.orm import Session
 from sqlalchemy.sql.compiler import SQLCompiler
@@ -39,7 +39,9 @@ class Database:
     def __init__(self, url: URL):
         self.embedded = url.get_backend_name() == "sqlite"
         if self.embedded:
-            self.engine = create_engine(url, max_overflow=-1, connect_args={"timeout": 60})
+            self.engine = create_engine(
+                url, poolclass=QueuePool, pool_size=0, connect_args={"timeout": 60}
+            )
             event.listen(self.engine, "connect", _configure_sqlite)
         else:
             timeouts = {"connect_timeout": "3", "tcp_user_timeout": "15000", "keepalives_idle": "5"}
