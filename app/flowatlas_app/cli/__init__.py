@@ -7,7 +7,14 @@ from typing import Annotated
 from typer import Option, Typer
 
 from flowatlas_app.cli import tokens
-from flowatlas_app.cli.startup import CommandError, DataDir, listen, load_settings, open_database
+from flowatlas_app.cli.startup import (
+    CommandError,
+    DataDir,
+    export_options,
+    listen,
+    load_settings,
+    open_database,
+)
 from flowatlas_app.cli.worker_process import end_with_serve, worker_process
 from flowatlas_core.errors import InputError
 from flowatlas_worker.errors import RefusalError
@@ -39,8 +46,10 @@ def serve(
     """Migrate, then run the API and its workers until interrupted."""
     if example:
         os.environ.setdefault("FLOWATLAS_LOG_LEVEL", "warning")
-    settings = load_settings(data_dir=data_dir, workers=workers)
+    export_options(data_dir=data_dir, workers=workers)
+    # The worker starts first, so that its imports run beside those of this process.
     with listen(host, port) as listener, worker_process():
+        settings = load_settings()
         database = open_database(settings, migrate=True)
         from flowatlas_app.cli.server import serve_api
 

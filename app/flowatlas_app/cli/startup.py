@@ -24,15 +24,19 @@ class CommandError(Exception):
     pass
 
 
+def export_options(**options: object) -> None:
+    """Turn a command's options into the settings of the same names, for its children too."""
+    given = {name: value for name, value in options.items() if value is not None}
+    os.environ.update({f"FLOWATLAS_{name.upper()}": str(value) for name, value in given.items()})
+
+
 def load_settings(**options: object) -> "Settings":
-    """Read the settings. A command's options go into the environment, for its children too."""
     from pydantic import ValidationError
 
     from flowatlas_worker.logs import configure_logging
     from flowatlas_worker.settings import Settings
 
-    given = {name: value for name, value in options.items() if value is not None}
-    os.environ.update({f"FLOWATLAS_{name.upper()}": str(value) for name, value in given.items()})
+    export_options(**options)
     try:
         settings = Settings()
     except ValidationError as error:
