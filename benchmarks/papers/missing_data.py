@@ -11,7 +11,7 @@ from benchmarks.harness import data_file, print_table
 from benchmarks.service import running_service
 from tests.service.client import Client
 
-STANDARD = {"two_level": True, "trials": 5}
+STANDARD = {"two_level": True, "trials": 3}
 BAYESIAN = STANDARD | {"estimator": "bayesian"}
 REGULARIZED = STANDARD | {"flow": "regularized"}
 
