@@ -20,8 +20,9 @@ from flowatlas_core.randomness import stream
 MOST_PER_NODE = 64
 """A node keeps its strongest affiliations, and no more than this."""
 
-_MOST_SWEEPS = 200
-_SETTLED = 1e-3  # the share of the links that a sweep moves between communities
+_MOST_SWEEPS = 100
+# The share of the links that a sweep moves. Faint affiliations come and go, so it never reaches 0.
+_SETTLED = 0.01
 _FAINTEST = 0.1  # in links: a new affiliation starts here, and one that falls lower is dropped
 _MORE_THAN_ONE_LINK = 1.5
 _SLICE_WORK = 10_000_000

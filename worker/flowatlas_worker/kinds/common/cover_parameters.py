@@ -59,7 +59,7 @@ class CoverParameters(Parameters):
         if self.method == "demon":
             return Estimate(150 * links + 100 * nodes, 1e-3 + 3e-6 * links)
         if self.method == "bigclam":
-            return Estimate(200 * links + 500 * nodes, 1e-2 + 4e-5 * links)
+            return Estimate(200 * links + 500 * nodes, 1e-2 + 2e-5 * links)
         held, largest = self._cliques(network)
         seconds = 1e-6 * links + 5e-8 * held + 2e-8 * self.k * largest
         return Estimate(100 * links + 100 * nodes + 16 * held, seconds)
