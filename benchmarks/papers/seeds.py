@@ -112,6 +112,12 @@ def against_greedy(service, network, name, spread, runs):
         yield row
 
 
+def print_stronger_penalty(service, network, name, alpha, base, effort):
+    params = {"base": "k_shell", "count": base["count"], "alpha": 10 * alpha, **effort}
+    stronger = service.run("seed_selection", network, params)["summary"]
+    print(f"k_shell with the map equation and ten times its α on {name}: {gain(stronger, base)}\n")
+
+
 def print_block_design(service, job, count):
     anova = [row for row in service.rows(job, "anova") if row["count"] == count]
     difference = job["summary"]["least_significant_difference"][-1]
@@ -144,6 +150,8 @@ def rerun(service, name):
         column for count in COUNTS[name] for column in (f"{count} seeds", "map equation", "DEMON")
     ]
     print_table(["base", *columns], against_bases(name, spread))
+    alpha, base = job["summary"]["alpha"]["k_shell"], spread["k_shell", "none", COUNTS[name][-1]]
+    print_stronger_penalty(service, network, name, alpha, base, effort)
     if name == "karate":
         print_block_design(service, job, COUNTS[name][-1])
     return list(against_greedy(service, network, name, spread, effort["runs"]))

@@ -107,7 +107,7 @@ def test_tiny_networks_have_every_node_as_a_seed(service, links, params):
             "cover",
         ),
         ({"detector": {"method": "demons"}}, "detector.method", "Did you mean 'demon'?"),
-        ({"detector": {"method": "demon", "k": 3}}, "detector.k", "method 'demon'"),
+        ({"detector": {"k": 3}}, "detector.k", "method 'demon'"),
         ({"detector": {"method": "bigclam", "communities": 99}}, "detector.communities", "99"),
         ({"detector": {"method": "given", "modules": {"x": 1}}}, "detector.modules", "'x'"),
     ],

@@ -38,7 +38,7 @@ def imm(
 
     def select(sets: float, key: int, progress: Progress) -> Selection:
         # Fresh sets each time, as the paper's proof fails where they are reused (Chen 2018).
-        return greedy_cover(
+        return _greedy_cover(
             contagion, count, math.ceil(sets), derived_seed(seed, "imm", key), threads, progress
         )
 
@@ -69,7 +69,7 @@ def _log_choices(nodes: int, count: int) -> float:
     return math.lgamma(nodes + 1) - math.lgamma(count + 1) - math.lgamma(nodes - count + 1)
 
 
-def greedy_cover(
+def _greedy_cover(
     contagion: Contagion, count: int, sets: int, seed: int, threads: int, progress: Progress
 ) -> Selection:
     """Draw reverse-reachable sets, and keep choosing the node that is in most of those left.

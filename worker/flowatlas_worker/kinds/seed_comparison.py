@@ -16,7 +16,7 @@ from flowatlas_core.progress import Progress
 from flowatlas_core.seeds.block_design import MOST_TREATMENTS, BlockDesign
 from flowatlas_core.seeds.comparison import anova_table, lsd_table
 from flowatlas_core.seeds.ranking import best_nodes
-from flowatlas_core.spreading.sir import LAST_STEP, simulate_sir
+from flowatlas_core.spreading.sir import LAST_STEP
 from flowatlas_worker.kind import Citation, Estimate, Inputs, Kind, Result, Run
 from flowatlas_worker.kinds.common.cover_parameters import CoverParameters, at_most_nodes
 from flowatlas_worker.kinds.common.measure_papers import SIR_ON_NETWORKS
@@ -157,19 +157,11 @@ def _outbreaks(
 ) -> list[pa.Table]:
     """Return each set's curve, with its final size in every row. Equal sets are simulated once."""
     keys = [np.sort(seeds).tobytes() for seeds in seed_sets]
-    distinct, network = list(dict.fromkeys(keys)), run.network.load()
+    distinct = list(dict.fromkeys(keys))
 
     def simulate(index: int, threads: int, progress: Progress) -> pa.Table:
-        outbreak = simulate_sir(
-            network,
-            np.frombuffer(distinct[index], np.int32),
-            beta,
-            params.gamma,
-            params.runs,
-            seed=run.seed,
-            threads=threads,
-            progress=progress,
-        )
+        seeds = np.frombuffer(distinct[index], np.int32)
+        outbreak = params.outbreak(seeds, beta, run, threads, progress)
         size = {"final_size": outbreak.final_size, "standard_error": outbreak.standard_error}
         return _labelled(pa.table(curve_columns(outbreak)), **size)
 

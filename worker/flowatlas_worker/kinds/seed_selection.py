@@ -12,9 +12,9 @@ from flowatlas_core.errors import InputError
 from flowatlas_core.progress import Progress
 from flowatlas_core.seeds.imm import GREEDY_SHARE, imm, sets_needed
 from flowatlas_core.seeds.ranking import Selection, best_nodes
+from flowatlas_core.seeds.rcd_map import Base
 from flowatlas_core.seeds.reverse_sets import MOST_ENTRIES
 from flowatlas_core.seeds.voterank import voterank
-from flowatlas_core.spreading.sir import simulate_sir
 from flowatlas_worker.kind import Citation, Estimate, Inputs, Kind, Result, Run
 from flowatlas_worker.kinds.common import seed_papers as papers
 from flowatlas_worker.kinds.common.cover_parameters import CoverParameters, at_most_nodes
@@ -93,13 +93,13 @@ def check_selection(params: SeedSelectionParameters, inputs: Inputs) -> None:
 def _costs(params: SeedSelectionParameters, inputs: Inputs, threads: int) -> list[Estimate]:
     """Return the costs of the base ranking, of the choice itself, and of the outbreaks."""
     nodes, links, count = inputs.network.nodes, inputs.network.links, params.count_on(inputs)
-    choice = Estimate(100 * links + 100 * nodes, 2e-7 * (links + nodes))
+    choice = Estimate(150 * links + 100 * nodes, 2e-7 * (links + nodes))
     if params.method == "rcd_map":
         choice = params.estimate_resamples([params.detector], inputs, threads)
     elif params.method == "imm":
-        # The sets together hold this many nodes at most, and a fraction of it as a rule.
+        # A set is on average no larger than the best spread. A quarter of it is usual.
         entries = sets_needed(nodes, count, params.epsilon, 1) / 4
-        memory = choice.peak_memory + 60 * threads * nodes + 14 * min(entries, MOST_ENTRIES)
+        memory = choice.peak_memory + 60 * threads * nodes + 7 * min(entries, MOST_ENTRIES)
         choice = Estimate(memory, entries * (2e-8 + 1e-8 * links / nodes))
     return [
         params.estimate_bases([params.modules] * params.is_module_aware, inputs, 1),
@@ -109,63 +109,55 @@ def _costs(params: SeedSelectionParameters, inputs: Inputs, threads: int) -> lis
 
 
 def run_selection(params: SeedSelectionParameters, run: Run) -> Result:
-    network, count = run.network.load(), params.count_on(run)
+    network = run.network.load()
     scoring, choosing, simulating = stretches(_costs(params, run, 1))
-    summary: dict[str, Any] = {"count": count}
+    beta = params.beta_on(network, run.progress.part(0, 0, "finding the threshold"))
     if params.measures:
-        base = params.base_rankings(params.modules, run, run.progress.part(*scoring))[params.base]
-        scores, summary["estimated"] = base.scores, params.sampled(run)
-        if params.method == "rcd_map":
-            alpha = summary["alpha"] = base.alpha if params.alpha == "auto" else params.alpha
-            [[scores]] = params.rcd_map_scores(
-                {params.base: alpha}, [params.detector], run, run.progress.part(*choosing)
-            )
-        selection = Selection(best_nodes(scores, count), base.scores, scores)
-        beta = params.beta_on(network, run.progress.part(simulating[0], simulating[0]))
+        bases = params.base_rankings(params.modules, run, run.progress.part(*scoring))
+        selection, used = _by_base(params, bases[params.base], run, run.progress.part(*choosing))
     else:
-        beta = params.beta_on(network, run.progress.part(*scoring, "finding the threshold"))
-        selection = _greedy(params, beta, run, run.progress.part(*choosing, "choosing the seeds"))
-        if params.method == "imm":
-            summary["guarantee"] = GREEDY_SHARE - params.epsilon
+        selection, used = _greedily(
+            params, beta, run, run.progress.part(*choosing, "choosing seeds")
+        )
+    progress = run.progress.part(*simulating, "simulating outbreaks")
+    outbreak = params.outbreak(selection.seeds, beta, run, run.threads, progress)
 
-    outbreak = simulate_sir(
-        network,
-        selection.seeds,
-        beta,
-        params.gamma,
-        params.runs,
-        seed=run.seed,
-        threads=run.threads,
-        progress=run.progress.part(*simulating, "simulating outbreaks"),
-    )
-    size = {"final_size": outbreak.final_size, "standard_error": outbreak.standard_error}
     nodes = network.node_table({"base_score": selection.base_scores, "score": selection.scores})
     seeds = nodes.drop_columns("base_score").take(selection.seeds)
     tables = {
-        "seeds": seeds.add_column(0, "rank", pa.array(np.arange(1, count + 1))),
+        "seeds": seeds.add_column(0, "rank", pa.array(np.arange(1, len(seeds) + 1))),
         "nodes": nodes.take(best_nodes(selection.scores)),
         "curve": pa.table(curve_columns(outbreak)),
     }
-    warnings = weight_warnings(run) + curve_warnings(outbreak)
-    return Result(size | {"beta": beta} | summary, tables, warnings)
+    summary = {
+        "final_size": outbreak.final_size,
+        "standard_error": outbreak.standard_error,
+        "beta": beta,
+        "count": len(seeds),
+    }
+    return Result(summary | used, tables, weight_warnings(run) + curve_warnings(outbreak))
 
 
-def _greedy(
+def _by_base(
+    params: SeedSelectionParameters, base: Base, run: Run, progress: Progress
+) -> tuple[Selection, dict[str, Any]]:
+    scores = base.scores
+    summary: dict[str, Any] = {"estimated": params.sampled(run)}
+    if params.method == "rcd_map":
+        alpha = summary["alpha"] = base.alpha if params.alpha == "auto" else params.alpha
+        [[scores]] = params.rcd_map_scores({params.base: alpha}, [params.detector], run, progress)
+    return Selection(best_nodes(scores, params.count_on(run)), base.scores, scores), summary
+
+
+def _greedily(
     params: SeedSelectionParameters, beta: float, run: Run, progress: Progress
-) -> Selection:
+) -> tuple[Selection, dict[str, Any]]:
     network, count = run.network.load(), params.count_on(run)
     if params.method == "voterank":
-        return voterank(network, count, progress=progress)
-    return imm(
-        network,
-        count,
-        beta,
-        params.gamma,
-        params.epsilon,
-        seed=run.seed,
-        threads=run.threads,
-        progress=progress,
-    )
+        return voterank(network, count, progress=progress), {}
+    settings = network, count, beta, params.gamma, params.epsilon
+    selection = imm(*settings, seed=run.seed, threads=run.threads, progress=progress)
+    return selection, {"guarantee": GREEDY_SHARE - params.epsilon}
 
 
 def cite_selection(params: SeedSelectionParameters, inputs: Inputs) -> list[Citation]:

@@ -57,12 +57,12 @@ class CoverParameters(Parameters):
     def estimate(self, network: StoredNetwork) -> Estimate:
         nodes, links = network.nodes, network.links
         if self.method == "demon":
-            return Estimate(150 * links + 100 * nodes, 1e-3 + 3e-6 * links)
+            return Estimate(200 * links + 100 * nodes, 1e-3 + 3e-6 * links)
         if self.method == "bigclam":
             return Estimate(200 * links + 500 * nodes, 1e-2 + 2e-5 * links)
         held, largest = self._cliques(network)
         seconds = 1e-6 * links + 5e-8 * held + 2e-8 * self.k * largest
-        return Estimate(100 * links + 100 * nodes + 16 * held, seconds)
+        return Estimate(110 * links + 100 * nodes + 20 * held, seconds)
 
     def citation(self) -> Citation:
         return _PAPERS[self.method]

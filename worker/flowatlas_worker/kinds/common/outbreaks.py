@@ -5,12 +5,12 @@ from typing import Literal
 import numpy as np
 import pyarrow as pa
 
-from flowatlas_core.arrays import Counts, Floats
+from flowatlas_core.arrays import Counts, Floats, Indices
 from flowatlas_core.network import Network
 from flowatlas_core.progress import Progress
 from flowatlas_core.spreading.power import Percolation, SpreadingPower
 from flowatlas_core.spreading.rates import epidemic_threshold
-from flowatlas_core.spreading.sir import LAST_STEP, Outbreak
+from flowatlas_core.spreading.sir import LAST_STEP, Outbreak, simulate_sir
 from flowatlas_worker.kind import Citation, Estimate, Inputs, Run
 from flowatlas_worker.kinds.common import measure_papers as papers
 from flowatlas_worker.parameters import Count, Parameters, Probability
@@ -28,6 +28,12 @@ class OutbreakParameters(Parameters):
 
     def beta_on(self, network: Network) -> float:
         return epidemic_threshold(network) if self.beta == "auto" else self.beta
+
+    def outbreak(
+        self, seeds: Indices, beta: float, run: Run, threads: int, progress: Progress
+    ) -> Outbreak:
+        settings = run.network.load(), seeds, beta, self.gamma, self.runs
+        return simulate_sir(*settings, seed=run.seed, threads=threads, progress=progress)
 
     def estimate_outbreaks(self, inputs: Inputs, seed_count: int, threads: int) -> Estimate:
         """Return the cost of all runs from one set of seeds."""

@@ -15,7 +15,9 @@ _METHODS = [*get_args(Method), *get_args(CoverMethod)]
 
 
 def _method_of(value: object) -> object:
-    return value.get("method") if isinstance(value, dict) else getattr(value, "method", None)
+    if not isinstance(value, dict):
+        return getattr(value, "method", None)
+    return value.get("method", "demon" if value.keys() & CoverParameters.model_fields else None)
 
 
 def _refuse_unknown_method(value: object) -> object:
