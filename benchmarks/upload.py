@@ -7,6 +7,7 @@ from pathlib import Path
 
 import igraph
 import numpy as np
+import psutil
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
@@ -18,7 +19,7 @@ from tests.service.client import Client, checked
 
 SIZES = (1_000_000, 3_000_000, 10_000_000)
 LINKS_PER_NODE = 10
-FORMAT_LINKS = 1_000_000
+FORMAT_LINKS = 500_000
 
 
 def write_links(path, links, *, delimiter=",", header=True):
@@ -29,7 +30,7 @@ def write_links(path, links, *, delimiter=",", header=True):
     sources, targets = (ids.take(random.integers(nodes, size=links)) for _ in range(2))
     weights = np.round(0.1 + 10 * random.random(links), 2)
     table = pa.table({"source": sources, "target": targets, "weight": weights})
-    style = pa.csv.WriteOptions(header, delimiter=delimiter, quoting_style="none")
+    style = pa.csv.WriteOptions(include_header=header, delimiter=delimiter, quoting_style="none")
     pa.csv.write_csv(table, path, style)
 
 
@@ -38,17 +39,20 @@ def upload_row(path, links):
     megabytes, waits = path.stat().st_size / 1e6, []
     with running_service() as service, Client(service.url) as other, ThreadPoolExecutor() as pool:
         service.upload("a b")
-        idle = peak_memory(service.api.pid)
+        api = psutil.Process(service.api.pid)
+        idle, cpu_before = peak_memory(api.pid), sum(api.cpu_times()[:2])
         upload = pool.submit(measure, service.upload, path)
         while not upload.done():
             waits.append(measure(lambda: checked(other.get("/v1/networks"))).seconds)
             time.sleep(0.05)
-        seconds, peak = upload.result().seconds, peak_memory(service.api.pid)
+        seconds, peak = upload.result().seconds, peak_memory(api.pid)
+        cpu_seconds = sum(api.cpu_times()[:2]) - cpu_before
         assert upload.result().value["links"] + upload.result().value["merged_links"] == links
     return [
         f"{links:,}",
         f"{megabytes:.0f}",
         f"{seconds:.1f}",
+        f"{cpu_seconds:.1f}",
         f"{1000 * seconds / megabytes:.0f}",
         f"{peak / 1e6:.0f}",
         f"{(peak - idle) / 1e6 / megabytes:.1f}",
@@ -99,8 +103,8 @@ def main():
         path = Path(folder) / "links"
         print_table(
             [
-                *("links", "file MB", "seconds", "ms per MB", "API peak MB", "added MB per MB"),
-                *("other requests, median ms", "slowest ms"),
+                *("links", "file MB", "seconds", "API CPU seconds", "ms per MB", "API peak MB"),
+                *("added MB per MB", "other requests, median ms", "slowest ms"),
             ],
             (upload_row(path, links) for links in SIZES),
         )

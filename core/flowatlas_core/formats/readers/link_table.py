@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import numpy as np
@@ -103,17 +104,21 @@ def _read_ends(
     """Number the ends part by part. Return the links, their columns, and the rest of the table."""
     ids, ends = StringTable(), None
     sources, targets, rest = [], [], []
-    for part in parts:
-        source, target = ends = ends or _choose_ends(part, options)
-        if named_ends(part) is None and None in (options.source, options.target):
-            _check_unnamed_ends(part, source, target)
-        advice = _OTHER_LAYOUTS if part.names is None else " Fill it in, or remove the row."
-        sources.append(ids.numbers_of(part.required(source, "source", advice)))
-        targets.append(ids.numbers_of(part.required(target, "target", advice)))
-        part.upload.limits.check("nodes", ids.count)
-        emptied = joined([pa.nulls(len(part), pa.string())])
-        columns = [emptied if i in ends else cells for i, cells in enumerate(part.columns)]
-        rest.append(replace(part, columns=columns))
+    with ThreadPoolExecutor(1, "flowatlas-table") as ahead:
+        part = next(parts, None)
+        while part is not None:
+            coming = ahead.submit(lambda: next(parts, None))  # split while this one is numbered
+            source, target = ends = ends or _choose_ends(part, options)
+            if named_ends(part) is None and None in (options.source, options.target):
+                _check_unnamed_ends(part, source, target)
+            advice = _OTHER_LAYOUTS if part.names is None else " Fill it in, or remove the row."
+            sources.append(ids.numbers_of(part.required(source, "source", advice)))
+            targets.append(ids.numbers_of(part.required(target, "target", advice)))
+            part.upload.limits.check("nodes", ids.count)
+            emptied = joined([pa.nulls(len(part), pa.string())])
+            columns = [emptied if i in ends else cells for i, cells in enumerate(part.columns)]
+            rest.append(replace(part, columns=columns))
+            part = coming.result()
     draft = Draft(
         ids.strings(), np.concatenate(sources), np.concatenate(targets), sides_by_column=True
     )

@@ -25,7 +25,7 @@ from flowatlas_core.formats.strings import as_mask, first_repeat, joined, matchi
 from flowatlas_core.formats.text import BLOCK_BYTES
 from flowatlas_core.formats.upload import Upload
 
-_SPACE = re.compile(r"(?:[ \t\n]|//.*)*+")
+_SPACE = re.compile(r"[ \t\n]*+(?://.*[ \t\n]*+)*+")
 _STRING = re.compile(r'"(?:[^"\\]|\\.)*+"')
 _UNSTORABLE = re.compile("[\x00\ud800-\udfff]")
 _WRAPPERS = ("data", "attributes", "metadata", "properties")
@@ -33,6 +33,8 @@ _WRAPPERS = ("data", "attributes", "metadata", "properties")
 
 class _Number(str):
     """A number with the digits that the file has."""
+
+    __slots__ = ()
 
 
 class _Cursor:
@@ -54,9 +56,11 @@ class _Cursor:
 
     def peek(self) -> str:
         """Skip blanks and comments, and return the next character."""
-        if blanks := _SPACE.match(self._text, self._at):
+        character = self._text[self._at : self._at + 1]
+        if character in " \t\n/" and (blanks := _SPACE.match(self._text, self._at)):
             self._at = blanks.end()
-        return self._text[self._at : self._at + 1]
+            return self._text[self._at : self._at + 1]
+        return character
 
     def value(self) -> Any:
         self.peek()
@@ -192,7 +196,7 @@ class _NodeLinkReader:
         record: dict[str, str] = {}
         for name, value in item.items():
             if isinstance(value, str):
-                record[name] = value
+                record[name] = value[:]  # a plain string, which the garbage collector ignores
                 if is_node and not isinstance(value, _Number):
                     self.graph.nodes.types[name] = "text"
             elif isinstance(value, bool):

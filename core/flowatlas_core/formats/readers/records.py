@@ -40,25 +40,26 @@ class Records:
         self._limit, self._upload = limit, upload
         self._parts: dict[str, list[tuple[Indices, pa.StringArray]]] = {}
         self._lines = [as_indices([])]
-        self._waiting: list[tuple[Mapping[str, str], int]] = []
+        self._new_lines: list[int] = []
+        self._new_values: dict[str, tuple[list[int], list[str]]] = defaultdict(lambda: ([], []))
 
     def append(self, record: Mapping[str, str], line: int) -> None:
-        self._waiting.append((record, line))
-        if len(self._waiting) == _RECORDS_PER_BATCH:
+        number = self.count + len(self._new_lines)
+        for name, value in record.items():
+            numbers, values = self._new_values[name]
+            numbers.append(number)
+            values.append(value)
+        self._new_lines.append(line)
+        if len(self._new_lines) == _RECORDS_PER_BATCH:
             self.flush()
 
     def flush(self) -> None:
         """Store the records that were appended."""
-        waiting, self._waiting = self._waiting, []
-        columns: dict[str, tuple[list[int], list[str]]] = defaultdict(lambda: ([], []))
-        for number, (record, _) in enumerate(waiting, self.count):
-            for name, value in record.items():
-                numbers, values = columns[name]
-                numbers.append(number)
-                values.append(value)
-        self.begin(as_indices([line for _, line in waiting]))
-        for name, (numbers, values) in columns.items():
+        self.begin(as_indices(self._new_lines))
+        for name, (numbers, values) in self._new_values.items():
             self.fill(name, as_indices(numbers), pa.array(values, pa.string()))
+        self._new_lines.clear()
+        self._new_values.clear()
 
     def begin(self, lines: Indices) -> None:
         """Add an empty record for each of these lines."""
