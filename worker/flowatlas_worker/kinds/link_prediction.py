@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Annotated, get_args
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 from pydantic import Field, field_validator
@@ -12,6 +13,7 @@ from flowatlas_core.progress import Progress
 from flowatlas_core.similarity.combined import inner_splits
 from flowatlas_core.similarity.prediction import Fold, Method, predict_fold
 from flowatlas_core.similarity.splits import check_splittable
+from flowatlas_core.validation.averages import averaged
 from flowatlas_worker.kind import Citation, Estimate, Inputs, Kind, Result, Run
 from flowatlas_worker.kinds.common.partition_parameters import PartitionParameters
 from flowatlas_worker.kinds.common.partition_source import DEFAULT_PARTITION
@@ -102,7 +104,9 @@ def run_link_prediction(params: LinkPredictionParameters, run: Run) -> Result:
     folds = pa.concat_tables(
         run.pieces("folds", params.folds, run_fold, testing, seconds_each=seconds)
     )
-    scores = _score_table(folds)
+    folds = folds.take(np.arange(len(folds)).reshape(params.folds, -1).T.ravel())  # by method
+    areas = folds.select(["method", "fold", "auc", "aupr"]).rename_columns({"fold": "sample"})
+    scores = averaged(areas, ["method"], params.folds)
     best = max(scores.to_pylist(), key=lambda row: row["auc"])
     curves = folds.select(["method", "fold"]).take(pc.list_parent_indices(folds["precision"]))
     for name in _CURVE_COLUMNS:
@@ -132,14 +136,6 @@ def _fold_table(number: int, fold: Fold) -> pa.Table:
             }
         )
     return pa.Table.from_pylist(rows)
-
-
-def _score_table(folds: pa.Table) -> pa.Table:
-    sample = pc.VarianceOptions(ddof=1)
-    measures = [("auc", "mean"), ("auc", "stddev", sample)]
-    measures += [("aupr", "mean"), ("aupr", "stddev", sample)]
-    scores = folds.group_by("method", use_threads=False).aggregate(measures)
-    return scores.rename_columns(["method", "auc", "auc_sd", "aupr", "aupr_sd"])
 
 
 def _warnings(params: LinkPredictionParameters, tested: int, run: Run) -> list[str]:
