@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from math import ceil
 
 import numpy as np
-from sklearn.linear_model import LogisticRegression
 
 from flowatlas_core.arrays import Floats, Mask
 from flowatlas_core.communities.detection import Detector
@@ -116,6 +115,9 @@ def fit_weights(
             "Method 'combined' learns from held-out links, and this network is too small or too"
             " dense to split for that. Use 'mapsim' instead."
         )
+    # Imported here, as it would add a second to the start of every API and worker.
+    from sklearn.linear_model import LogisticRegression
+
     model = LogisticRegression(solver="newton-cholesky", tol=1e-8)
     model.fit(np.hstack(features).T, np.concatenate(labels))
     # Rounding hides the last digits, which depend on the linear algebra library's threads.
