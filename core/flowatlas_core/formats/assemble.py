@@ -41,20 +41,13 @@ def assemble(draft: Draft, options: ReadOptions, upload: Upload) -> tuple[Networ
         raise InputError(" ".join(["The file has no links.", *upload.warnings]))
     draft, directed = _settle_direction(draft, options.directed, warn)
 
-    order = natural_order(draft.ids)
-    rank = np.empty_like(order)
-    rank[order] = np.arange(order.size)
-    network = Network.from_links(
-        draft.ids.take(order),
-        rank[draft.sources],
-        rank[draft.targets],
-        draft.weights,
-        directed=directed,
-    )
+    draft = _in_natural_order(draft)
     network = replace(
-        network,
+        Network.from_links(
+            draft.ids, draft.sources, draft.targets, draft.weights, directed=directed
+        ),
         bipartite=draft.second_side is not None,
-        attributes={name: values.take(order) for name, values in draft.attributes.items()},
+        attributes=draft.attributes,
     )
     if _has_filler_weights(draft, network, options):
         network = replace(network, weights=np.ones(network.link_count), weighted=False)
@@ -66,7 +59,7 @@ def assemble(draft: Draft, options: ReadOptions, upload: Upload) -> tuple[Networ
             effect = "each counts once, and weighted=true would count the repeats"
         warn(f"Merged {counted(merged, 'repeated link')}: {effect}.")
         if not directed and options.directed is None:
-            _warn_of_both_ways(draft, warn)
+            _warn_of_both_ways(draft, network, warn)
     return _settle_components(network, options.largest_component, warn), merged
 
 
@@ -75,6 +68,20 @@ def looks_like_times(values: Floats) -> bool:
     low, high = _UNIX_TIMES
     least, most = values.min(initial=np.inf), values.max(initial=0)
     return any(low * unit <= least <= most <= high * unit for unit in (1, 1e3, 1e6, 1e9))
+
+
+def _in_natural_order(draft: Draft) -> Draft:
+    order = natural_order(draft.ids)
+    rank = np.empty_like(order)
+    rank[order] = np.arange(order.size)
+    return replace(
+        draft,
+        ids=draft.ids.take(order),
+        sources=rank[draft.sources],
+        targets=rank[draft.targets],
+        attributes={name: values.take(order) for name, values in draft.attributes.items()},
+        second_side=None if draft.second_side is None else draft.second_side[order],
+    )
 
 
 def _warn_of_odd_ids(ids: pa.StringArray, warn: Warn) -> None:
@@ -156,7 +163,14 @@ def _with_reverse_links(draft: Draft, which: Mask) -> Draft:
     )
 
 
-def _warn_of_both_ways(draft: Draft, warn: Warn) -> None:
+def _warn_of_both_ways(draft: Draft, network: Network, warn: Warn) -> None:
+    """`draft` has the links before merging, between the network's node numbers."""
+    # Only the nodes that lost links by merging need a look.
+    lower, count = np.minimum(draft.sources, draft.targets), len(draft.ids)
+    kept = np.bincount(network.sources, minlength=count)
+    draft = replace(draft, weights=None).with_links(
+        (np.bincount(lower, minlength=count) > kept)[lower]
+    )
     # The lowest bit of a key is the direction, so opposite links are neighbours when sorted.
     keys = np.minimum(draft.sources, draft.targets).astype(np.int64)
     keys *= len(draft.ids)
