@@ -62,6 +62,10 @@ _UNSUPPORTED = {
     r"(?i)\A\s*+nodedef>": "in the GDF format",
 }
 
+_LOST_LINE_BREAKS = (
+    "The file has no line break. If curl's -d removed them, send it with --data-binary or -F."
+)
+
 # The options that only some formats have a use for.
 _WITH_NAMES: set[Format] = {"link_table", "gml", "graphml", "gexf", "node_link"}
 _APPLICABLE: dict[str, set[Format]] = {
@@ -92,7 +96,14 @@ def read_network(
             "'weight' does not apply with weighted=false. Leave it out.", field="weight"
         )
     with open_upload(path, options, limits or Limits()) as upload:
-        found, draft = _read_draft(upload, options)
+        try:
+            found, draft = _read_draft(upload, options)
+        except InputError as error:
+            if error.line == 1 and _is_one_line(upload):
+                error.args = (f"{error} {_LOST_LINE_BREAKS}",)
+            raise
+        if found == "link_table" and draft.weights is not None and _is_one_line(upload):
+            upload.warn(_LOST_LINE_BREAKS)
     pa.default_memory_pool().release_unused()  # the file's text, before the links are sorted
     network, merged = assemble(draft, options, upload)
     return Reading(network, found, merged, upload.warnings)
@@ -141,6 +152,11 @@ def _text_format(upload: Upload, options: ReadOptions) -> Format | None:
     if is_metis(upload):
         return "metis"
     return "sif" if is_sif(upload, options) else None
+
+
+def _is_one_line(upload: Upload) -> bool:
+    upload.file.seek(0)
+    return upload.kind == "text" and not re.search(rb"[\r\n]", upload.file.read(2**20))
 
 
 def _chooses_columns(options: ReadOptions) -> bool:

@@ -134,6 +134,12 @@ def test_columns_are_chosen_by_name_or_number(read, refusal):
     assert "different columns" in str(refusal(text, source="2", target="who"))
 
 
+def test_line_breaks_that_curl_removed_are_pointed_out(read, refusal):
+    assert warned(read("1 22 3"), "--data-binary")
+    assert "--data-binary" in str(refusal("a bb cc d"))
+    assert not read("1 22 3\n").warnings
+
+
 def test_a_year_is_not_taken_for_a_weight(read):
     reading = read("source,target,year\na,b,2020\n")
     assert not reading.network.weighted

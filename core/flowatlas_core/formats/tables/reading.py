@@ -127,11 +127,7 @@ def _sample(blocks: Iterator[Rows]) -> tuple[list[Rows], list[list[str]], list[i
 
 def _check_width(rows: Rows, index: int) -> None:
     if rows.sizes[index] > _MOST_COLUMNS:
-        raise fault_at(
-            rows.lines[index],
-            f"the row has more than {_MOST_COLUMNS:,} cells. If the line breaks were lost, "
-            "send the file with curl's --data-binary or -F in place of -d.",
-        )
+        raise fault_at(rows.lines[index], f"the row has more than {_MOST_COLUMNS:,} cells.")
 
 
 def _lacks_corner(names: list[str], body: list[list[str]], vocabulary: Vocabulary) -> bool:
