@@ -31,6 +31,7 @@ class Service(Client):
             name: value for name, value in os.environ.items() if not name.startswith("FLOWATLAS_")
         }
         self.environment |= _as_variables({"data_dir": folder / "data", **settings})
+        self.environment.pop("PYTHONDONTWRITEBYTECODE", None)  # which would slow every start
         self.processes = []
         self.redis = None
 

@@ -1,6 +1,8 @@
 """What must hold for every kind in the registry, tried on its own example."""
 
 import json
+import subprocess
+import sys
 
 import pytest
 from jsonschema import Draft202012Validator
@@ -73,3 +75,10 @@ def test_every_kind_is_described_with_an_example_that_fits_its_schema(service):
         assert [name for name, field in properties.items() if "description" not in field] == []
     assert specs.is_valid({"kind": "partition", "network": "net_0"})
     assert not specs.is_valid(spec("partition", "net_0", {"trials": 0}))
+
+
+def test_no_kind_slows_the_start_with_a_heavy_import():
+    script = "import sys, flowatlas_worker.registry as r; r.all_kinds(); print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
+
+    assert {"sklearn", "scipy.stats", "networkit", "matplotlib"} & set(loaded) == set()

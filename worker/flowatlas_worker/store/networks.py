@@ -6,8 +6,6 @@ from typing import IO
 
 import numpy as np
 import pyarrow as pa
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import connected_components
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
@@ -134,18 +132,11 @@ def draft_network(
         directed=network.directed,
         weighted=network.weighted,
         bipartite=network.bipartite,
-        components=_count_components(network),
+        components=int(network.components.max()) + 1,
         self_links=int(np.count_nonzero(network.sources == network.targets)),
         merged_links=merged_links,
     )
     return Draft(row, blobs, attributes)
-
-
-def _count_components(network: Network) -> int:
-    # The links as they stand do for weak components, in half the memory of `network.adjacency`.
-    starts = as_indices(np.searchsorted(network.sources, np.arange(network.node_count + 1)))
-    matrix = csr_array((network.weights, network.targets, starts), shape=(network.node_count,) * 2)
-    return int(connected_components(matrix, directed=False)[0])
 
 
 def _draft_attributes(
