@@ -11,7 +11,7 @@ from tests.service.client import url_of
 from tests.service.processes import eventually
 
 ONE_SEARCH = {"two_level": True, "trials": 1}
-GROWTH = {"new_members": 2000, "steps": 100, "p_active": 0.1, "p_create": 0.02, "p_social": 0.5}
+GROWTH = {"new_members": 1500, "steps": 80, "p_active": 0.1, "p_create": 0.02, "p_social": 0.5}
 
 
 def cases(service):

@@ -15,7 +15,9 @@ CHECKS = (
     "response_headers_conformance,response_schema_conformance"
 )
 HOOKS = Path(__file__).with_name("schemathesis_hooks.py")
-EXAMPLES = os.environ.get("SCHEMATHESIS_EXAMPLES", "15")
+# The thorough run takes some minutes.
+THOROUGH = bool(os.environ.get("THOROUGH"))
+PHASES, EXAMPLES = ("examples,coverage,fuzzing", "200") if THOROUGH else ("examples,fuzzing", "15")
 
 
 def test_no_request_gets_a_500_or_a_reply_outside_the_schema(tmp_path):
@@ -31,7 +33,7 @@ def test_no_request_gets_a_500_or_a_reply_outside_the_schema(tmp_path):
         service.start("api", "--port", service.port)
         service.await_ready(workers=0)
         command = [sys.executable, "-m", "schemathesis.cli", "run", f"{service.url}/openapi.json"]
-        command += ["--checks", CHECKS, "--phases", "examples,fuzzing", "--exclude-path", "/readyz"]
+        command += ["--checks", CHECKS, "--phases", PHASES, "--exclude-path", "/readyz"]
         command += ["--max-examples", EXAMPLES, "--seed", "1", "--suppress-health-check", "all"]
         environment = os.environ | {
             "SCHEMATHESIS_HOOKS": str(HOOKS),
@@ -42,5 +44,8 @@ def test_no_request_gets_a_500_or_a_reply_outside_the_schema(tmp_path):
             command, cwd=tmp_path, env=environment, capture_output=True, text=True
         )
 
-        faults = [line for line in service.logs().splitlines() if '"level": "error"' in line]
-        assert (outcome.returncode, faults[:3]) == (0, []), outcome.stdout[-8000:] + outcome.stderr
+        events = [json.loads(line) for line in service.logs().splitlines() if line[0] == "{"]
+
+    assert [event for event in events if event["level"] == "error"][:3] == []
+    assert outcome.returncode == 0, outcome.stdout[-8000:] + outcome.stderr
+    assert sum(event["message"] == "job submitted" for event in events) > 5

@@ -1,6 +1,5 @@
 """What must hold for every kind in the registry, tried on its own example."""
 
-import json
 import subprocess
 import sys
 
@@ -28,13 +27,15 @@ def example_parameters(kind):
 
 
 def run_example(service, name):
-    text = json.dumps(dict(KINDS[name].example), ensure_ascii=False)
-    if "job_…" in text:  # An example that names earlier work has ids to fill in.
+    params = dict(KINDS[name].example)
+    if name == "compare":  # Its example has ids to fill in, and they would stand in its tables.
         network = service.run("generate", params={"nodes": 200})["outputs"]["network"]
-        text = text.replace("net_…", network).replace(
-            "job_…", service.run("partition", network)["id"]
-        )
-    return service.run(name, example_input(service, KINDS[name]), json.loads(text))
+        found, planted = params["partitions"]
+        params["partitions"] = [
+            found | {"job": service.run("partition", network)["id"], "name": "found"},
+            planted | {"network": network, "name": "planted"},
+        ]
+    return service.run(name, example_input(service, KINDS[name]), params)
 
 
 @pytest.mark.parametrize("name", KINDS)
