@@ -102,7 +102,8 @@ def read_network(
             if error.line == 1 and _is_one_line(upload):
                 error.args = (f"{error} {_LOST_LINE_BREAKS}",)
             raise
-        if found == "link_table" and draft.weights is not None and _is_one_line(upload):
+        beyond_two_cells = found == "sif" or (found == "link_table" and draft.weights is not None)
+        if beyond_two_cells and _is_one_line(upload):
             upload.warn(_LOST_LINE_BREAKS)
     pa.default_memory_pool().release_unused()  # the file's text, before the links are sorted
     network, merged = assemble(draft, options, upload)

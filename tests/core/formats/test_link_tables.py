@@ -136,7 +136,8 @@ def test_columns_are_chosen_by_name_or_number(read, refusal):
 
 def test_line_breaks_that_curl_removed_are_pointed_out(read, refusal):
     assert warned(read("1 22 3"), "--data-binary")
-    assert "--data-binary" in str(refusal("a bb cc d"))
+    assert warned(read("a bb cc d"), "--data-binary")
+    assert "--data-binary" in str(refusal("a,bb,c"))
     assert not read("1 22 3\n").warnings
 
 
