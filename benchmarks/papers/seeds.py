@@ -20,9 +20,9 @@ DETECTORS = {
 MAIN_DETECTORS = ["map_equation", "demon"]
 FILES = {"jazz": "jazz.net", "email": "out.arenas-email", "wiki-Vote": "wiki-Vote.txt"}
 
-# The paper states no number of seeds. The last of each is where the bases' sizes match its own.
+# The paper states no number of seeds. At the last of each, the bases' sizes are near its own.
 COUNTS = {"karate": [5, 10], "jazz": [10, 35], "email": [10, 150], "wiki-Vote": [10, 280]}
-# Each resample of wiki-Vote takes half a minute of exact betweenness and closeness.
+# Each resample of wiki-Vote takes a minute of exact betweenness and closeness.
 EFFORT = {"wiki-Vote": {"resamples": 4, "runs": 4000}}
 USUAL_EFFORT = {"resamples": 20, "runs": 10_000}
 
