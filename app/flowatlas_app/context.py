@@ -12,6 +12,8 @@ from flowatlas_worker.settings import Settings
 from flowatlas_worker.store.database import Database
 
 _FILES_READ_AT_ONCE = 2
+# Threads share one interpreter, so more would submit no faster and would slow every read.
+_SPECS_CHECKED_AT_ONCE = 3
 
 
 class Context:
@@ -22,6 +24,7 @@ class Context:
         self.broker = Broker(settings)
         self.waiter = Waiter(database)
         self.file_readers = CapacityLimiter(_FILES_READ_AT_ONCE)
+        self.spec_checkers = CapacityLimiter(_SPECS_CHECKED_AT_ONCE)
         self._messenger = ThreadPoolExecutor(1, thread_name_prefix="broker")
 
     def wake_a_worker(self) -> None:

@@ -59,6 +59,8 @@ def _sentence(path: Path, errors: Sequence[Error], schema: Schema) -> str:
     if first["type"] == "extra_forbidden":
         parents = _schemas_at(path[:-1], schema, schema)
         known = dict.fromkeys(name for parent in parents for name in parent.get("properties", ()))
+        if path[-1] in known:  # in another branch of a union
+            return f"{field} does not apply to the method chosen beside it. Leave it out."
         return unknown_name(str(path[-1]), list(known), "parameter" if len(path) > 1 else "field")
     rules = dict.fromkeys(str(error["msg"]).removeprefix("Value error, ") for error in errors)
     wording = ", or ".join(rule[0].lower() + rule[1:].rstrip(".") for rule in rules)

@@ -1,5 +1,6 @@
 """Serving the API on a socket."""
 
+import gc
 import signal
 import socket
 from threading import Thread
@@ -24,6 +25,7 @@ def serve_api(
     host, port = listener.getsockname()[:2]
     context = Context(settings, database, loopback=is_loopback(host))
     server = _Server(context)
+    gc.freeze()  # Or each full collection would pause all requests to walk the libraries.
     host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
     url = f"http://{f'[{host}]' if ':' in host else host}:{port}"
     print(f"flowatlas is at {url}, with its API described at {url}/docs", flush=True)

@@ -62,7 +62,8 @@ async def estimate_job(request: Request, service: Service) -> JobEstimate:
     """Check a spec and say what it would cost, without running it."""
     document = await json_body(request, service)
     checked = await to_thread.run_sync(
-        lambda: plan(service.database, service.settings, parse_spec(document))
+        lambda: plan(service.database, service.settings, parse_spec(document)),
+        limiter=service.spec_checkers,
     )
     return JobEstimate(
         peak_memory=math.ceil(checked.estimate.peak_memory),
@@ -153,7 +154,8 @@ async def _accept(
             request_id=request.state.id,
             idempotency_key=idempotency_key,
             rerun_of=rerun_of,
-        )
+        ),
+        limiter=service.spec_checkers,
     )
     service.wake_a_worker()
     response.headers["Location"] = f"/v1/jobs/{row.id}"

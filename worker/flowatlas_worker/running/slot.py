@@ -30,6 +30,7 @@ def run_slot(worker_id: str, settings: Settings, board: Board) -> None:
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
     Thread(target=_end_with_supervisor, daemon=True).start()
     configure_logging(settings.log_level)
+    os.nice(5)  # On a machine that it shares with the API, requests come before jobs.
     warm_up()
     event.register("numba:compile", _CompileNotice(board))
 

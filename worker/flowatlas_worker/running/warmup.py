@@ -1,5 +1,6 @@
 """Loading or compiling the main job's kernels before a worker says that it is ready."""
 
+import gc
 import logging
 from functools import cache
 from itertools import combinations
@@ -35,6 +36,7 @@ def warm_up() -> None:
             work(station)
     database.close()
     logging.disable(logging.NOTSET)
+    gc.freeze()  # Or each full collection would walk the libraries, and copy them in every fork.
 
 
 def _ring_of_cliques(directed: bool, nodes: int = 24, size: int = 4) -> Network:

@@ -35,7 +35,9 @@ class TableView:
 
 def table_blob(resource_id: str, name: str, table: pa.Table) -> NewBlob:
     content = io.BytesIO()
-    pq.write_table(table, content, row_group_size=_GROUP_ROWS, compression="zstd")
+    # A dictionary of numbers takes longer to build than all the rest, and saves little.
+    texts = [field.name for field in table.schema if not pa.types.is_primitive(field.type)]
+    pq.write_table(table, content, _GROUP_ROWS, compression="zstd", use_dictionary=texts)
     return NewBlob(resource_id, name, content)
 
 
