@@ -81,9 +81,9 @@ def long_polls(service, network):
         time.sleep(3)
         reads = [measure(service.job, endless).seconds for _ in range(200)]
         jobs = [measure(service.run, SMALL[0], network, SMALL[1]).seconds for _ in range(5)]
-        assert not any(poll.done() for poll in polls)
         checked(service.post(f"{url_of(endless)}/cancel"))
-        release = measure(lambda: [checked(poll.result()) for poll in polls])
+        release = measure(lambda: {checked(poll.result())["status"] for poll in polls})
+    assert release.value == {"cancelled"}
     return [milliseconds(reads, 50, 99), milliseconds(jobs, 50), f"{1000 * release.seconds:.0f}"]
 
 

@@ -3,6 +3,7 @@
 import json
 import os
 import zlib
+from contextlib import suppress
 
 import schemathesis
 
@@ -21,5 +22,6 @@ def before_call(context, case, kwargs):
         path["id"] = IDS[collection]
         if "/tables/" in case.path:
             path["name"] = "memberships" if collection == "memberships" else "nodes"
-    if isinstance(query.get("wait"), int | float):
-        query["wait"] = min(query["wait"], 0.01)
+    with suppress(KeyError, TypeError, ValueError, OverflowError):
+        if 0 < float(query["wait"]) <= 300:  # No job ends here, so it would wait that long.
+            query["wait"] = 0.01

@@ -3,6 +3,8 @@
 import os
 import signal
 
+import psutil
+
 from flowatlas_core.randomness import stream
 from tests.service.client import url_of
 from tests.service.processes import eventually
@@ -36,6 +38,18 @@ def test_a_small_job_does_not_wait_behind_a_sweep(probed, gate):
     before = probed.job(sweep)["progress"]["fraction"]
     eventually(lambda: probed.job(sweep)["progress"]["fraction"] > before)
     assert probed.post(f"{url_of(sweep)}/cancel").json()["status"] == "cancelled"
+
+
+def test_a_small_job_does_not_wait_for_a_long_piece_either(probed, gate):
+    params = {**gate.params, "gated_piece": -1, "pieces": 4, "piece_seconds": 3600}
+    sweep = probed.submit("probe", params=params)
+    holders = {gate.reached(0), gate.reached(1)}
+
+    for _ in range(2):
+        assert probed.succeeded(probed.submit("probe"), 30)["summary"]["pid"] not in holders
+    assert [len(gate.visitors(piece)) for piece in range(4)] == [1, 1, 0, 0]
+    probed.delete(url_of(sweep))
+    eventually(lambda: not any(map(psutil.pid_exists, holders)))
 
 
 def test_pieces_reach_every_worker_and_outlive_one(own_service, gate):

@@ -33,7 +33,10 @@ def network(service):
         ({"kind": "centrality", "params": {"sets": {"s": ["zz"]}}}, "params.sets", "'zz'"),
         ({"kind": "centrality", "params": {"partition": "job_0"}}, "params.partition", "job_0"),
         (
-            {"kind": "seed_selection", "params": {"detector": {"epsilon": 0.3}}},
+            {
+                "kind": "seed_selection",
+                "params": {"detector": {"method": "leiden", "epsilon": 0.3}},
+            },
             "params.detector.epsilon",
             "does not apply",
         ),

@@ -7,7 +7,7 @@ renewed and a cancel is carried out even while a library call holds the slot's i
 import ctypes
 import time
 
-from flowatlas_worker.scheduling.claims import ClaimLostError
+from flowatlas_worker.scheduling.claims import Claim, ClaimLostError
 
 _STAGE_BYTES = 200
 
@@ -15,6 +15,8 @@ _STAGE_BYTES = 200
 class Board(ctypes.Structure):
     _fields_ = (
         ("claim", ctypes.c_char * 32),
+        ("in_batch", ctypes.c_bool),
+        ("since", ctypes.c_double),
         ("deadline", ctypes.c_double),
         ("fraction", ctypes.c_double),
         ("stage", ctypes.c_char * _STAGE_BYTES),
@@ -22,15 +24,21 @@ class Board(ctypes.Structure):
         ("revoked", ctypes.c_char * 32),  # the one field that the supervisor writes
     )
     claim: bytes
+    in_batch: bool
+    since: float
     deadline: float
     fraction: float
     stage: bytes
     compiling: int
     revoked: bytes
 
-    def begin(self, claim_id: str, seconds_left: float) -> None:
-        self.deadline = time.monotonic() + seconds_left
-        self.claim = claim_id.encode()
+    def begin(self, claim: Claim, seconds_left: float) -> None:
+        self.in_batch, self.since = claim.step is not None, time.monotonic()
+        self.deadline = self.since + seconds_left
+        self.claim = claim.id.encode()
+
+    def seconds_held(self) -> float:
+        return time.monotonic() - self.since if self.claim else 0.0
 
     def clear(self) -> None:
         self.claim, self.fraction, self.stage = b"", 0.0, b""

@@ -2,6 +2,8 @@
 
 import logging
 
+from sqlalchemy import ColumnElement
+
 from flowatlas_core.errors import InputError
 from flowatlas_worker.errors import NotFoundError
 from flowatlas_worker.logs import log_context
@@ -17,12 +19,13 @@ from flowatlas_worker.store.jobs import ResultDraft
 _log = logging.getLogger(__name__)
 
 
-def work(station: Station) -> None:
+def work(station: Station, *conditions: ColumnElement[bool]) -> bool:
+    """Do the next task that meets the conditions, and return whether there was one."""
     try:
         with station.database.transaction() as session:
-            found = next_task(session)
+            found = next_task(session, *conditions)
             if found is None:
-                return
+                return False
             claim = take(session, *found, station.worker_id, station.settings.lease_seconds)
         with log_context(job_id=claim.job.id, request_id=claim.job.request_id):
             _work_on(station, claim)
@@ -30,6 +33,8 @@ def work(station: Station) -> None:
     except OUTAGES as error:
         # A task that was claimed is queued again when its lease runs out.
         _log.warning("database unreachable", extra={"cause": type(error).__name__})
+        return False
+    return True
 
 
 def _work_on(station: Station, claim: Claim) -> None:

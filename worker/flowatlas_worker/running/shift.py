@@ -14,7 +14,7 @@ from sqlalchemy.orm import Session
 
 from flowatlas_worker.machine import MemoryWatch
 from flowatlas_worker.running.board import Board
-from flowatlas_worker.scheduling.claims import Claim, held, next_task, take, turn_for
+from flowatlas_worker.scheduling.claims import Claim, held, is_small, next_task, take, turn_for
 from flowatlas_worker.scheduling.endings import end
 from flowatlas_worker.settings import Settings
 from flowatlas_worker.store.database import OUTAGES, Database, NewBlob
@@ -50,7 +50,7 @@ class TurnOverError(BaseException):
 class Shift:
     def __init__(self, station: Station, claim: Claim, memory: MemoryWatch):
         self.station, self._memory = station, memory
-        self._since = self._joined = time.monotonic()
+        self._joined = time.monotonic()
         self._stay_until = 0.0
         self._hold(claim)
 
@@ -86,7 +86,7 @@ class Shift:
             # A batch may be over before the supervisor has seen its progress.
             if (board := self.station.board).fraction > job.fraction:
                 job.fraction, job.stage = board.fraction, board.stage_text()
-            job.turn = turn_for(time.monotonic() - self._since)
+            job.turn = turn_for(board.seconds_held())
             return self._take_next(session, job)
 
         claim = self._finish_task(finish, blobs)
@@ -99,17 +99,16 @@ class Shift:
         settings = self.station.settings
         rivals = []
         if time.monotonic() < self._stay_until:
-            small = JobRow.estimated_seconds <= settings.split_seconds
-            rivals.append(small | (Task.job_id == job.id))
+            rivals.append(is_small(settings) | (Task.job_id == job.id))
         found = next_task(session, *rivals)
         if found is None or found[1] is not job:
             return None
         return take(session, *found, self.station.worker_id, settings.lease_seconds)
 
     def _hold(self, claim: Claim) -> None:
-        self.claim, self._since = claim, time.monotonic()
+        self.claim = claim
         seconds_left = self.station.settings.max_job_seconds - claim.job.seconds
-        self.station.board.begin(claim.id, seconds_left)
+        self.station.board.begin(claim, seconds_left)
 
     def _finish_task(
         self, finish: Callable[[Session, JobRow], Value], blobs: Iterable[NewBlob] = ()
@@ -127,7 +126,7 @@ class Shift:
                 time.sleep(1)
 
     def _account(self, job: JobRow) -> None:
-        job.seconds += time.monotonic() - self._since
+        job.seconds += self.station.board.seconds_held()
         job.software = _software()
         if (peak := self._memory.peak) > (job.peak_memory or 0):
             job.peak_memory, job.idle_memory = peak, self._memory.idle

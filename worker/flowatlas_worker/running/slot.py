@@ -19,12 +19,14 @@ from flowatlas_worker.running.board import Board
 from flowatlas_worker.running.runner import work
 from flowatlas_worker.running.shift import Station
 from flowatlas_worker.running.warmup import warm_up
+from flowatlas_worker.scheduling.claims import is_small
 from flowatlas_worker.scheduling.workforce import wake_workers
 from flowatlas_worker.settings import Settings
 from flowatlas_worker.store.database import Database
 
 
-def run_slot(worker_id: str, settings: Settings, board: Board) -> None:
+def run_slot(worker_id: str, settings: Settings, board: Board, spare: bool) -> None:
+    """Take tasks as the broker announces them. A spare slot does the small jobs, and ends."""
     # Ctrl-C reaches every process of the terminal, and is the supervisor's to act on.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
@@ -36,6 +38,10 @@ def run_slot(worker_id: str, settings: Settings, board: Board) -> None:
 
     database, broker = Database.of(settings), Broker(settings)
     station = Station(worker_id, settings, database, board, partial(wake_workers, database, broker))
+    if spare:
+        while work(station, is_small(settings)):
+            pass
+        return
 
     @broker.celery.task(name=TASK)
     def take_a_turn() -> None:

@@ -23,6 +23,7 @@ from flowatlas_worker.store.models import Task
 
 _TICK_SECONDS = 0.2
 _SWEEP_SECONDS = 1
+_LONG_BATCH_SECONDS = 2
 _GRACE_SECONDS = 2
 """How long a slot may take to notice a revoked claim before it is killed and replaced."""
 
@@ -32,9 +33,12 @@ _log = logging.getLogger(__name__)
 
 
 class _Slot:
-    def __init__(self, worker_id: str, settings: Settings):
+    def __init__(self, worker_id: str, settings: Settings, *, spare: bool):
+        self.spare = spare
         self.board: Board = _processes.RawValue(Board)
-        self.process = _processes.Process(target=run_slot, args=(worker_id, settings, self.board))
+        self.process = _processes.Process(
+            target=run_slot, args=(worker_id, settings, self.board, spare)
+        )
         self.process.start()
         self.revoked_at = 0.0
 
@@ -95,9 +99,22 @@ class Supervisor:
             self._leases_trusted_from = time.monotonic() + self._settings.lease_seconds / 2
 
     def _fill_slots(self) -> None:
-        while len(self._slots) < self._settings.workers:
-            self._database.close()  # No connection may cross a fork.
-            self._slots.append(_Slot(self._id, self._settings))
+        while sum(not slot.spare for slot in self._slots) < self._settings.workers:
+            self._add_slot(spare=False)
+
+    def _add_slot(self, *, spare: bool) -> None:
+        self._database.close()  # No connection may cross a fork.
+        self._slots.append(_Slot(self._id, self._settings, spare=spare))
+
+    def _long_batch_holds_up_small_job(self) -> bool:
+        """Small jobs pass between a large job's batches, but one piece may take hours."""
+        boards = [slot.board for slot in self._slots]
+        stuck = all(board.seconds_held() > _LONG_BATCH_SECONDS for board in boards)
+        if not stuck or len(boards) > self._settings.workers:
+            return False
+        with self._database.session() as session:
+            waiting = claims.next_task(session, claims.is_small(self._settings))
+        return waiting is not None and any(board.in_batch for board in boards)
 
     def _sweep(self) -> None:
         workforce.report_alive(self._database, self._id, self._settings)
@@ -105,10 +122,14 @@ class Supervisor:
             fault = "it fell silent, having been killed, frozen or cut off"
             claims.requeue(self._database, Task.lease_until < Clock(), fault)
         workforce.wake_workers(self._database, self._broker)
+        if self._long_batch_holds_up_small_job():
+            self._add_slot(spare=True)
 
     def _tend(self, slot: _Slot) -> None:
         claim = slot.board.claim
-        if not slot.process.is_alive():
+        if slot.spare and slot.process.exitcode == 0 and not claim:
+            self._slots.remove(slot)
+        elif not slot.process.is_alive():
             self._slots.remove(slot)
             _log.warning("slot died", extra={"fault": slot.fault()})
             claims.requeue(self._database, Task.claim == claim.decode(), slot.fault())

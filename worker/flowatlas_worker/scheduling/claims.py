@@ -9,6 +9,7 @@ from sqlalchemy import ColumnElement, func, select, update
 from sqlalchemy.orm import Session
 
 from flowatlas_worker.scheduling.endings import end
+from flowatlas_worker.settings import Settings
 from flowatlas_worker.store.database import Clock, Database
 from flowatlas_worker.store.models import JobRow, Task, User, now
 
@@ -35,6 +36,10 @@ class ClaimLostError(BaseException):
 def turn_for(seconds: float) -> float:
     """Line work up as if it had come when it could have ended, so that short work passes long."""
     return time.time() + min(seconds, _LONGEST_DELAY_SECONDS)
+
+
+def is_small(settings: Settings) -> ColumnElement[bool]:
+    return JobRow.estimated_seconds <= settings.split_seconds
 
 
 def next_task(session: Session, *conditions: ColumnElement[bool]) -> tuple[Task, JobRow] | None:
