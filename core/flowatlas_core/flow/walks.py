@@ -10,6 +10,7 @@ from flowatlas_core.network import Network
 from flowatlas_core.progress import SILENT, Progress
 
 _TOLERANCE = 1e-14
+_ROUNDING = 1e-10
 _MOST_STEPS = 200_000
 # A walker who sometimes rests has the same visit rates, and cannot oscillate on a cycle or
 # between the sides of a bipartite network.
@@ -80,12 +81,13 @@ def stationary_flow(
     `remedy` names the parameter that makes a slow walk settle.
     """
     arrive, depart = follow.T, jump.sources.T
-    visits = start
+    visits, error = start, np.inf
     for _ in range(_MOST_STEPS):
         change = arrive @ visits + jump.targets @ (depart @ visits) - visits
         visits = visits + (1 - _REST) * change
-        error = float(np.abs(change).sum())
-        if error < _TOLERANCE:
+        previous, error = error, float(np.abs(change).sum())
+        # Only rounding keeps the error from falling, as in the sum over many dangling nodes.
+        if error < _TOLERANCE or previous <= error < _ROUNDING:
             visits /= visits.sum()
             return Flow(visits, scale_rows(follow, visits), jump.scaled(visits))
         progress(np.log(error) / np.log(_TOLERANCE))
