@@ -19,7 +19,7 @@ from flowatlas_core.communities.search.graph import (
 )
 from flowatlas_core.communities.search.hierarchy import ROUNDING, Hierarchy, deepened, pruned
 from flowatlas_core.communities.search.objective import terms
-from flowatlas_core.communities.search.two_level import Search, rounds
+from flowatlas_core.communities.search.two_level import Search, by_components, rounds
 from flowatlas_core.progress import Progress
 
 
@@ -59,7 +59,10 @@ def _with_new_branches(
     rates = finest.rates.copy()
     rates[:, FLOW] = rates[:, ENTER]
     index = coarsened(graph, finest._replace(rates=rates))
-    groups = search.find(index, progress.part(0, 0.5))
+    merged = search.find(index, progress.part(0, 0.3))
+    # Merging pairs seldom builds one large core around the hubs. Shedding from the whole does.
+    shed = search.tune(index, by_components(index), progress.part(0.3, 0.5))
+    groups = search.best_of(index, merged, shed) if size(shed) > 1 else merged
     if size(groups) in (1, size(index)):
         return Hierarchy.flat(finest)
     # Even where the level as a whole does not pay, some of its groups may; pruning keeps those.

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.sparse import coo_array, csr_array
 from scipy.sparse.csgraph import connected_components
 
-from flowatlas_core.arrays import Indices, as_floats, as_indices
+from flowatlas_core.arrays import Indices, Mask, as_floats, as_indices
 from flowatlas_core.communities.search.graph import (
     COLUMNS,
     ENTER,
@@ -45,6 +45,8 @@ class CodelengthProblem(Problem):
     """The answer where there is no structure: one module for each part that flow cannot leave."""
     suggested: Grouping | None
     """The groups that a prior draws together, which are worth a start of their own."""
+    adrift: Mask
+    """The nodes that only jumps reach, leaving out those in a prior's group."""
 
     def codelength(self, cost: float) -> float:
         return (cost - self.node_terms) / log(2)
@@ -56,6 +58,7 @@ def codelength_problem(flow: Flow, *, bayesian: bool = False) -> CodelengthProbl
     # Strong components are found without a transposed copy, and these links are symmetric.
     count, components = connected_components(links, connection="strong")
     groups = _prior_groups(flow)
+    adrift = (np.diff(links.indptr) == 0) & (groups < 0) & (flow.jumps is not None)
     if flow.jumps:
         links = csr_array(links + _introductions(groups, as_indices(components)))
         count, components = 1, np.zeros_like(components)
@@ -68,7 +71,9 @@ def codelength_problem(flow: Flow, *, bayesian: bool = False) -> CodelengthProbl
     if groups.max() >= 0:
         names, labels = np.unique(groups, return_inverse=True)
         suggested = grouped_by(graph, labels.astype(np.uint32), names.size)
-    return CodelengthProblem(graph, objective, abs(node_terms), node_terms, coarsest, suggested)
+    return CodelengthProblem(
+        graph, objective, abs(node_terms), node_terms, coarsest, suggested, adrift
+    )
 
 
 def modularity_problem(weights: csr_array, resolution: float) -> Problem:

@@ -1,15 +1,14 @@
 """One trial of the optimiser, from a problem and a random stream to a partition."""
 
 import numpy as np
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import connected_components
 
 from flowatlas_core.communities.partition import Partition
-from flowatlas_core.communities.search.graph import Grouping, confined
+from flowatlas_core.communities.search.graph import Grouping, confined, size
 from flowatlas_core.communities.search.hierarchy import ROUNDING, Hierarchy, pruned
+from flowatlas_core.communities.search.moves import grouped_by
 from flowatlas_core.communities.search.nesting import hierarchy_cost, nest, within_branches
 from flowatlas_core.communities.search.problem import CodelengthProblem, Problem
-from flowatlas_core.communities.search.two_level import Search
+from flowatlas_core.communities.search.two_level import Search, by_components
 from flowatlas_core.progress import Progress
 from flowatlas_core.randomness import RandomState
 
@@ -41,13 +40,19 @@ def shortest_code(
 
 
 def _flat_modules(search: Search, problem: CodelengthProblem, progress: Progress) -> Grouping:
-    graph = problem.graph
-    if problem.suggested is None:
-        return search.find(graph, progress)
-    found = search.find(graph, progress.part(0, 0.6))
-    return search.best_of(
-        graph, found, search.tune(graph, problem.suggested, progress.part(0.6, 1))
+    graph, middle = problem.graph, 0.9 if problem.suggested is None else 0.55
+    found = search.find(graph, progress.part(0, middle))
+    if problem.suggested is not None:
+        tuned = search.tune(graph, problem.suggested, progress.part(middle, 0.9))
+        found = search.best_of(graph, found, tuned)
+    if problem.adrift.sum() < 2:
+        return found
+    # Nodes without links gain much from sharing one module, but next to nothing from one merger.
+    names, labels = np.unique(
+        np.where(problem.adrift, size(found), found.module_of), return_inverse=True
     )
+    gathered = grouped_by(graph, labels.astype(np.uint32), names.size)
+    return search.best_of(graph, found, search.tune(graph, gathered, progress.part(0.9, 1)))
 
 
 def louvain(problem: Problem, state: RandomState, progress: Progress) -> Partition:
@@ -61,6 +66,5 @@ def leiden(problem: Problem, state: RandomState, progress: Progress) -> Partitio
     search = Search(problem.objective, state, _LEAST_GAIN * problem.scale)
     grouping = search.find(problem.graph, progress)
     # Parting the pieces of a module that share no link can only raise modularity.
-    starts, neighbours, flows = confined(problem.graph, grouping.module_of, np.zeros(0)).links
-    inner = csr_array((flows, neighbours, starts), shape=(starts.size - 1,) * 2)
-    return Partition.flat(connected_components(inner, connection="strong")[1])
+    inside = confined(problem.graph, grouping.module_of, np.zeros(size(grouping)))
+    return Partition.flat(by_components(inside).module_of)

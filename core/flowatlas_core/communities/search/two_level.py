@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import connected_components
 
 from flowatlas_core.arrays import Floats
 from flowatlas_core.communities.search.graph import (
@@ -18,7 +20,7 @@ from flowatlas_core.communities.search.graph import (
     singletons,
     size,
 )
-from flowatlas_core.communities.search.moves import move_units
+from flowatlas_core.communities.search.moves import grouped_by, move_units
 from flowatlas_core.communities.search.objective import Objective, index_cost, module_cost
 from flowatlas_core.compiled import kernel
 from flowatlas_core.progress import Progress
@@ -29,7 +31,7 @@ _MOST_ROUNDS = 20
 # Coarse tuning moves parts of modules, then parts made of such parts, up to this many sizes.
 _PART_SIZES = 3
 # In units of a node's mean flow: from where borders melt to where they are all but frozen.
-_TEMPERATURES = np.geomspace(0.3, 0.01, 150)
+_TEMPERATURES = np.geomspace(1, 0.03, 150)
 
 
 @dataclass(frozen=True)
@@ -97,6 +99,15 @@ class Search:
         if size(parts) == size(graph):
             return grouping
         return parts._replace(container=grouping.container[parts.container])
+
+
+def by_components(graph: Graph) -> Grouping:
+    """Make a module of each connected component."""
+    starts, neighbours, flows = graph.links
+    links = csr_array((flows, neighbours.view(np.int32), starts.view(np.int32)), (size(graph),) * 2)
+    # Strong components are found without a transposed copy, and these links are symmetric.
+    count, labels = connected_components(links, connection="strong")
+    return grouped_by(graph, labels.astype(np.uint32), count)
 
 
 def rounds(progress: Progress) -> Iterator[Progress]:
