@@ -132,7 +132,7 @@ def main():
     for (name, flow), ranking in rankings.items():
         network = network_of(name)
         power = spreading_power(network, published.authors_beta(network), runs=RUNS, seed=1)
-        imprecision[name, flow] = ranking.imprecision(power.mean)
+        imprecision[name, flow] = ranking.imprecision(power)
     print_means("Mean imprecision of the top 1% to 20%", imprecision, "imprecision", min)
     for threshold in (0.5, 0.4, 0.6):
         tables = {

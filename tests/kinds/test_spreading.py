@@ -19,7 +19,8 @@ def test_an_outbreak_has_its_exact_size_and_a_curve(service, toy):
     summary, curve = job["summary"], service.rows(job, "curve")
     assert abs(summary["final_size"] - 4.40625) < 4 * summary["standard_error"] < 0.05
     assert summary["final_fraction"] == summary["final_size"] / 8
-    assert curve[0] == {"step": 0, "susceptible": 7, "infected": 1, "recovered": 0}
+    certain = dict.fromkeys(["susceptible_error", "infected_error", "recovered_error"], 0)
+    assert curve[0] == {"step": 0, "susceptible": 7, "infected": 1, "recovered": 0, **certain}
     assert curve[1]["infected"] == pytest.approx(2, abs=0.02)
     assert (curve[-1]["infected"], curve[-1]["recovered"]) == (0, summary["final_size"])
     probability = {row["node"]: row["probability"] for row in service.rows(job, "nodes")}

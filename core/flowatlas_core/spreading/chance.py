@@ -5,6 +5,7 @@ number of failures before a success as ⌊E / h⌋. So a kernel pays for success
 """
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -98,3 +99,12 @@ def mean_and_error(sums: ArrayLike, squares: ArrayLike, runs: int) -> tuple[Floa
     mean = as_floats(sums) / runs
     variance = np.maximum(as_floats(squares) / runs - mean**2, 0)
     return mean, np.sqrt(variance / (runs - 1 or math.nan))
+
+
+def batch_error(means: ArrayLike, runs: Sequence[int]) -> Floats:
+    """Return the standard error of an overall mean, from a row of means for each batch of runs."""
+    means = as_floats(means)
+    if len(runs) < 2:
+        return np.full(means.shape[1:], np.nan)
+    deviations = means - np.average(means, axis=0, weights=runs)
+    return as_floats(np.sqrt(np.average(deviations**2, axis=0, weights=runs) / (len(runs) - 1)))

@@ -12,6 +12,8 @@ from flowatlas_core.communities.measures import effective_modules
 from flowatlas_core.network import Network
 from flowatlas_core.progress import SILENT, Progress
 from flowatlas_core.randomness import stream
+from flowatlas_core.spreading.chance import batch_error
+from flowatlas_core.spreading.power import SpreadingPower
 from flowatlas_core.spreading.threshold import NEVER, activation_steps
 from flowatlas_core.threads import map_on_threads
 
@@ -36,12 +38,25 @@ class Rankings:
         shares = np.arange(1, nodes + 1) / nodes
         self.counts = np.maximum(np.searchsorted(shares, fractions, side="right"), 1)
 
-    def imprecision(self, power: Floats) -> pa.Table:
+    def imprecision(self, power: SpreadingPower) -> pa.Table:
         """Tabulate 1 − (mean power of a top) / (that of the true top) (Kitsak et al. 2010)."""
-        best = np.sort(power)[::-1].cumsum()[self.counts - 1]
-        chosen = [power[order].cumsum()[self.counts - 1] for order in self.orders.values()]
-        shortfall = np.round(1 - np.array(chosen) / best, 12).clip(0)
-        return self._table({"fraction": self.fractions}, "imprecision", shortfall)
+
+        def top_sums(order: ArrayLike) -> tuple[Floats, Floats]:
+            top = np.asarray(order)[: self.counts.max()]
+            by_batch = power.batch_means[:, top].cumsum(axis=1)[:, self.counts - 1]
+            return power.mean[top].cumsum()[self.counts - 1], by_batch
+
+        best, best_by_batch = top_sums(np.argsort(-power.mean))
+        shortfalls, errors = [], []
+        for chosen, chosen_by_batch in map(top_sums, self.orders.values()):
+            reach = chosen / best
+            shortfalls.append(np.round(1 - reach, 12).clip(0))
+            # A ratio's error, to first order, with the members of both tops held fixed.
+            errors.append(
+                batch_error((chosen_by_batch - reach * best_by_batch) / best, power.batch_runs)
+            )
+        table = self._table({"fraction": self.fractions}, "imprecision", shortfalls)
+        return table.append_column("standard_error", pa.array(np.ravel(errors)))
 
     def activation(
         self,

@@ -27,6 +27,9 @@ _BATCHES = 16
 class SpreadingPower:
     mean: Floats
     standard_error: Floats
+    batch_means: Floats
+    """A row for each batch. Nodes share runs, so the error of a sum over nodes needs these."""
+    batch_runs: list[int]
 
 
 @dataclass(frozen=True)
@@ -62,9 +65,13 @@ class Percolation:
         return totals
 
     def pooled(self, batch_sums: Iterable[Floats]) -> SpreadingPower:
-        sums, squares = sum(batch_sums, np.zeros((2, self.network.node_count)))
-        others, error = mean_and_error(sums, squares, self.runs)
-        return SpreadingPower(others + 1, error)
+        totals = np.zeros((2, self.network.node_count))
+        batch_means = np.empty((len(self.batches), self.network.node_count))
+        for batch, sums in enumerate(batch_sums):
+            totals += sums
+            batch_means[batch] = 1 + sums[0] / self.batches[batch]
+        others, error = mean_and_error(totals[0], totals[1], self.runs)
+        return SpreadingPower(others + 1, error, batch_means, self.batches)
 
 
 def spreading_power(

@@ -13,6 +13,7 @@ from flowatlas_core.progress import SILENT, Progress
 from flowatlas_core.randomness import RandomState, kernel_state
 from flowatlas_core.spreading.chance import (
     SLICE_WORK,
+    batch_error,
     exponential,
     hazards_of,
     infectious_steps,
@@ -38,6 +39,8 @@ class Outbreak:
     susceptible: Floats
     infected: Floats
     recovered: Floats
+    curve_errors: Floats
+    """The standard errors of those three curves, a row for each."""
     cut_short: bool
     """Whether some run went on past `LAST_STEP`."""
 
@@ -74,17 +77,20 @@ def simulate_sir(
         return sizes, hits, events
 
     total = squares = 0.0
-    hits, events = np.zeros(network.node_count, np.int64), np.zeros((2, LAST_STEP + 2), np.int64)
+    hits, batch_events = np.zeros(network.node_count, np.int64), []
     for sizes, more_hits, more_events in map_on_threads(simulate, len(batches), threads, progress):
         total += float(sizes.sum())
         squares += float(np.square(sizes, dtype=float).sum())
         hits += more_hits
-        events += more_events
+        batch_events.append(more_events)
 
+    events = np.stack(batch_events, axis=1)
     if gamma == 0:
         events[1] = 0  # nobody recovers, so the curve ends with the last infection
-    last = int(np.flatnonzero(events.any(axis=0)).max(initial=0))
-    reached, recovered = events[:, : min(last, LAST_STEP) + 1].cumsum(axis=1)
+    last = int(np.flatnonzero(events.any(axis=(0, 1))).max(initial=0))
+    by_batch = events[..., : min(last, LAST_STEP) + 1].cumsum(axis=2)
+    reached, recovered = by_batch.sum(axis=1)
+    states = np.stack([by_batch[0], by_batch[0] - by_batch[1], by_batch[1]], axis=1)
     mean, error = mean_and_error(total, squares, runs)
     return Outbreak(
         final_size=mean.item(),
@@ -93,6 +99,7 @@ def simulate_sir(
         susceptible=(network.node_count * runs - reached) / runs,
         infected=(reached - recovered) / runs,
         recovered=recovered / runs,
+        curve_errors=batch_error(states / np.reshape(batches, (-1, 1, 1)), batches),
         cut_short=last > LAST_STEP,
     )
 

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from flowatlas_core.spreading.evaluation import Rankings, measure_means
+from flowatlas_core.spreading.power import SpreadingPower
 from tests.core.centrality.graphs import TOY, TOY_MODULES
 
 
@@ -26,7 +27,10 @@ def test_nodes_without_a_score_come_last():
 
 def test_imprecision_compares_with_the_true_top():
     rankings = Rankings({"poor": [2, 4, 3, 1], "right": [4, 3, 2, 1]}, [0.25, 0.5, 0.75], 1)
-    table = rankings.imprecision(np.array([8.0, 4, 2, 1]))
+    batches = np.array([[8.0, 5, 2, 1], [8, 3, 2, 1]])
+    table = rankings.imprecision(SpreadingPower(batches.mean(axis=0), np.zeros(4), batches, [5, 5]))
+    # The poor top of one reaches 5/8 and 3/8 of the best in the two batches.
+    assert table["standard_error"].to_pylist() == pytest.approx([1 / 8, 1 / 24, 0, 0, 0, 0])
     assert table["imprecision"].to_pylist() == [0.5, 0.5, 0, 0, 0, 0]
     assert measure_means(table, "imprecision") == pytest.approx({"poor": 1 / 3, "right": 0})
 

@@ -71,3 +71,9 @@ def test_the_spectral_threshold_is_one_over_the_largest_eigenvalue():
         links = (network.adjacency.toarray() > 0) & ~np.eye(40, dtype=bool)
         largest = abs(np.linalg.eigvals(links)).max()
         assert spectral_threshold(network) == pytest.approx(1 / largest)
+
+
+def test_a_curve_has_the_standard_error_of_a_coin():
+    errors = simulate_sir(PAIR, [0], 0.5, runs=10_000, seed=1).curve_errors
+    assert errors[:, 0].tolist() == [0, 0, 0]
+    assert errors[:, 1] == pytest.approx([0.005, 0.005, 0], rel=0.3)

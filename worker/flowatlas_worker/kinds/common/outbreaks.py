@@ -84,6 +84,9 @@ def curve_columns(outbreak: Outbreak) -> dict[str, Floats | Counts]:
         "susceptible": outbreak.susceptible,
         "infected": outbreak.infected,
         "recovered": outbreak.recovered,
+        "susceptible_error": outbreak.curve_errors[0],
+        "infected_error": outbreak.curve_errors[1],
+        "recovered_error": outbreak.curve_errors[2],
     }
 
 
