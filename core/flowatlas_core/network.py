@@ -91,6 +91,13 @@ class Network:
         _number_components(as_indices(self.sources), as_indices(self.targets), components)
         return components
 
+    @cached_property
+    def on_side_b(self) -> Mask:
+        """Marks the second side of a bipartite network, and no node of any other."""
+        if not self.bipartite:
+            return np.zeros(self.node_count, bool)
+        return np.array(pc.equal(self.attributes["side"], "b"), bool)
+
     def largest_component(self) -> Mask:
         """Mark the nodes of the largest weak component; of equals, that with the lowest id."""
         return np.asarray(self.components == np.bincount(self.components).argmax())

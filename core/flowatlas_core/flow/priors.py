@@ -69,8 +69,8 @@ def _connectivity(network: Network, labels: Indices | None) -> Jumps:
     """Return λ: term 0 joins all nodes, 1 and 2 the sides, and each later one a label's nodes."""
     count = network.node_count
     nodes = np.arange(count)
-    on_b = _second_side(network)
-    if on_b is None:
+    on_b = as_indices(network.on_side_b)
+    if on_b.sum() in (0, count):
         source_terms = target_terms = as_indices(np.zeros(count))
         density = np.full(count, np.log(count) / count)
     else:
@@ -90,11 +90,3 @@ def _connectivity(network: Network, labels: Indices | None) -> Jumps:
         csr_array((density, (nodes, source_terms)), shape=shape),
         csr_array((np.ones(nodes.size), (nodes, target_terms)), shape=shape),
     )
-
-
-def _second_side(network: Network) -> Indices | None:
-    """Return 1 for the nodes of side b and 0 for the rest, if the network has both sides."""
-    if not network.bipartite:
-        return None
-    on_b: Indices = (np.asarray(network.attributes["side"]) == "b").astype(np.int32)
-    return on_b if 0 < on_b.sum() < on_b.size else None

@@ -28,6 +28,6 @@ def vertex_numbers(network: Network) -> Counts:
     """Number the nodes from 1 in their order, and side a before side b, as Pajek needs them."""
     numbers = np.arange(1, network.node_count + 1)
     if network.bipartite:
-        order = np.argsort(matching(network.attributes["side"], "b"), kind="stable")
+        order = np.argsort(network.on_side_b, kind="stable")
         numbers[order] = numbers.copy()
     return numbers

@@ -56,5 +56,5 @@ def _ends_of(network: Network, pairs: Counts) -> tuple[Counts, Counts]:
 
 
 def _sides(network: Network) -> tuple[Counts, Counts]:
-    first = np.asarray(network.attributes["side"]) == "a"
+    first = ~network.on_side_b
     return np.flatnonzero(first), np.flatnonzero(~first)

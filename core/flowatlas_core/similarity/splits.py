@@ -81,11 +81,6 @@ def check_splittable(network: Network, folds: int, field: str) -> None:
     NonLinks(core).require(-(-links // folds), field)
 
 
-def on_side_b(network: Network) -> Mask:
-    """Mark the second side of a bipartite network."""
-    return np.asarray(np.asarray(network.attributes["side"]) == "b")
-
-
 class NonLinks:
     """The pairs that could be links and are not: in a bipartite network, those across its sides.
 
@@ -95,7 +90,7 @@ class NonLinks:
 
     def __init__(self, network: Network):
         count = network.node_count
-        on_b = on_side_b(network) if network.bipartite else np.zeros(count, bool)
+        on_b = network.on_side_b
         self._nodes = as_indices(np.argsort(on_b, kind="stable"))
         place, places = np.argsort(self._nodes), np.arange(count)
         sources, targets = place[network.sources], place[network.targets]

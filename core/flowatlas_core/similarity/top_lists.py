@@ -11,7 +11,6 @@ from flowatlas_core.progress import SILENT, Progress
 from flowatlas_core.similarity.combined import Combined
 from flowatlas_core.similarity.mapsim import MapSim
 from flowatlas_core.similarity.pairs import Pairs, Scored, slices
-from flowatlas_core.similarity.splits import on_side_b
 from flowatlas_core.threads import map_on_threads
 
 _FEWEST_CANDIDATES = 50
@@ -46,7 +45,7 @@ class TopLists:
         wanted = self.count if scorer is mapsim else self.candidates
         excluded = network.adjacency if self.exclude_links else None
         if self.across_sides:
-            on_b = on_side_b(network)
+            on_b = network.on_side_b
             rankings = [(side, mapsim.ranking_among(~side)) for side in (~on_b, on_b)]
         else:
             rankings = [(np.ones(network.node_count, bool), mapsim.ranking)]
