@@ -9,6 +9,7 @@ from pydantic import BaseModel, ConfigDict
 from flowatlas_worker.registry import all_kinds
 from flowatlas_worker.store.memberships import time_span
 from flowatlas_worker.store.models import UNFINISHED, JobRow, LogRow, NetworkRow, Status, now
+from flowatlas_worker.wording import in_words
 
 
 class Reply(BaseModel):
@@ -86,8 +87,11 @@ class Job(_Resource):
     status: Status
     progress: JobProgress
     summary: dict[str, Any] | None
+    summary_text: str | None
+    """The summary in a few sentences, for people. Its wording may change."""
     tables: dict[str, str]
     figures: dict[str, str]
+    """The URL of each as SVG. With `.png` in place of `.svg` it is a PNG."""
     files: dict[str, str]
     outputs: dict[str, str]
     """The ids of the network or the membership log that it made."""
@@ -99,15 +103,17 @@ class Job(_Resource):
 
     @classmethod
     def of(cls, row: JobRow) -> Self:
-        url, kind = f"/v1/jobs/{row.id}", all_kinds().get(row.kind)
-        files = kind.files if kind and row.status == "succeeded" else {}
+        url = f"/v1/jobs/{row.id}"
+        kind = all_kinds().get(row.kind) if row.status == "succeeded" else None
+        files, figures = (kind.files, kind.figures_from(row.results)) if kind else ({}, {})
         return cls.from_row(
             row,
             network=row.network_id,
             memberships=row.log_id,
             progress=JobProgress.from_row(row, eta_seconds=_seconds_left(row)),
             tables={name: f"{url}/tables/{name}" for name in row.results},
-            figures={},
+            summary_text=kind and in_words(kind.in_words, row.summary or {}),
+            figures={name: f"{url}/figures/{name}.svg" for name in figures},
             files={name: f"{url}/files/{name}" for name in files},
             reproduces=_reproduction(row),
         )

@@ -1,15 +1,18 @@
 """What a job kind is: the contract between the files in `kinds/` and the service."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
-from typing import Any, Generic, Literal, Protocol, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, Literal, Protocol, TypeVar
 
 import pyarrow as pa
 
 from flowatlas_core.network import Network
 from flowatlas_core.progress import Progress
 from flowatlas_worker.parameters import Parameters
+
+if TYPE_CHECKING:
+    import matplotlib.figure
 
 Params = TypeVar("Params", bound=Parameters)
 
@@ -167,6 +170,16 @@ class File:
     write: Callable[[StoredJob], Iterable[bytes]]
 
 
+@dataclass(frozen=True)
+class Figure:
+    """A picture that is drawn from a job's stored tables when it is asked for."""
+
+    caption: str
+    draw: Callable[[StoredJob, "matplotlib.figure.Figure"], None]
+    needs_table: str | None = None
+    """For a figure of a table that only some of the kind's jobs have."""
+
+
 @dataclass(frozen=True, kw_only=True)
 class Kind(Generic[Params]):
     """A job kind. `check` runs at submission, and it and `run` refuse by raising `InputError`."""
@@ -184,4 +197,15 @@ class Kind(Generic[Params]):
     """Takes the number of threads too."""
     run: Callable[[Params, Run], Result]
     citations: Callable[[Params, Inputs], Iterable[Citation]]
+    in_words: Sequence[str] = ()
+    """Sentences that `wording.in_words` fills from the summary."""
     files: Mapping[str, File] = field(default_factory=dict)
+    figures: Mapping[str, Figure] = field(default_factory=dict)
+
+    def figures_from(self, tables: Container[str]) -> dict[str, Figure]:
+        """Return the figures of a job that has these tables."""
+        return {
+            name: figure
+            for name, figure in self.figures.items()
+            if figure.needs_table is None or figure.needs_table in tables
+        }

@@ -20,12 +20,18 @@ class JobKind(Reply):
     """A JSON Schema of `params`."""
     example: dict[str, Any]
     files: list[str]
+    figures: list[str]
 
 
 @router.get("/kinds")
 def list_kinds() -> Page[JobKind]:
     kinds = [
-        JobKind.from_row(kind, parameters=kind.parameters.model_json_schema(), files=[*kind.files])
+        JobKind.from_row(
+            kind,
+            parameters=kind.parameters.model_json_schema(),
+            files=[*kind.files],
+            figures=[*kind.figures],
+        )
         for kind in all_kinds().values()
     ]
     return Page(items=kinds, next=None)

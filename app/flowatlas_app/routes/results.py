@@ -1,9 +1,9 @@
-"""What a job leaves behind: tables, files and provenance."""
+"""What a job leaves behind: tables, figures, files and provenance."""
 
 from datetime import datetime
-from typing import Any
+from typing import Annotated, Any
 
-from fastapi import APIRouter, Response
+from fastapi import APIRouter, Path, Response
 
 from flowatlas_app.context import Service
 from flowatlas_app.downloads import ANY_FILE, download
@@ -18,6 +18,15 @@ from flowatlas_worker.store.models import JobRow, Status
 from flowatlas_worker.store.resources import fetch
 
 router = APIRouter(prefix="/jobs/{id}", tags=["results"])
+
+_IMAGE_TYPES = {"svg": "image/svg+xml", "png": "image/png"}
+_ANY_IMAGE: dict[int | str, dict[str, Any]] = {
+    200: {"content": {media_type: {} for media_type in _IMAGE_TYPES.values()}}
+}
+_IMAGE_HEADERS = {
+    "Cache-Control": "private, max-age=3600",
+    "Content-Security-Policy": "default-src 'none'; style-src 'unsafe-inline'",
+}
 
 
 class Input(Reply):
@@ -61,6 +70,22 @@ class Provenance(Reply):
 def get_job_table(id: str, service: Service, table: TableRequest) -> Response:
     job = succeeded_job(service.database, id)
     return table.reply(lambda name: served_table(service.database, job, name))
+
+
+@router.get("/figures/{name}", response_class=Response, responses=_ANY_IMAGE)
+def get_job_figure(
+    id: str, name: Annotated[str, Path(description="With `.svg` or `.png`.")], service: Service
+) -> Response:
+    from flowatlas_worker.figures.rendering import render  # Matplotlib is slow to load
+
+    job = succeeded_job(service.database, id)
+    figures = all_kinds()[job.kind].figures_from(job.results)
+    require_among(
+        name, [f"{each}.{end}" for each in figures for end in _IMAGE_TYPES], "job", "figure"
+    )
+    stem, _, extension = name.rpartition(".")
+    image = render(figures[stem], open_job(service.database, job), extension)
+    return Response(image, media_type=_IMAGE_TYPES[extension], headers=_IMAGE_HEADERS)
 
 
 @router.get("/files/{name}", response_class=Response, responses=ANY_FILE)

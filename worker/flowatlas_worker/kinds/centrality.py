@@ -12,6 +12,7 @@ from flowatlas_core.centrality.map_equation import set_centrality
 from flowatlas_core.centrality.measures import Measure
 from flowatlas_core.communities.partition import without_noise
 from flowatlas_core.communities.tables import node_columns
+from flowatlas_worker.figures.centrality import FIGURES
 from flowatlas_worker.kind import Citation, Inputs, Kind, Result, Run
 from flowatlas_worker.kinds.common.measure_papers import MAP_EQUATION_CENTRALITY
 from flowatlas_worker.kinds.common.measures import Distinct, MeasureParameters, in_turn, stretches
@@ -78,4 +79,10 @@ KIND = Kind(
     run=run_centrality,
     citations=cite_centrality,
     files={"network.graphml": RESULTS_GRAPHML},
+    in_words=[
+        "The highest-ranked nodes are {top}.",
+        "The network has {modules:top module}, which save {savings:.1%} of the bits that describe"
+        " a random walk.",
+    ],
+    figures=FIGURES,
 )

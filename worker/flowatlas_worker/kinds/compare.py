@@ -12,6 +12,7 @@ from flowatlas_core.errors import InputError, quoted
 from flowatlas_core.progress import Progress
 from flowatlas_core.threads import map_on_threads
 from flowatlas_core.validation.comparison import Labelling, overlap_columns
+from flowatlas_worker.figures.alluvial import FIGURES
 from flowatlas_worker.kind import Estimate, Inputs, Kind, Result, Run
 from flowatlas_worker.kinds.common import validation_papers as papers
 from flowatlas_worker.kinds.common.compared_partitions import ComparedPartition, names_of
@@ -105,4 +106,9 @@ KIND = Kind(
         papers.ADJUSTED_MUTUAL_INFORMATION,
         papers.ADJUSTED_RAND_INDEX,
     ],
+    in_words=[
+        "The most alike are {closest[first]} and {closest[second]}, with an adjusted mutual "
+        "information of {closest[ami]:.3f}, where 1 is equal and 0 is chance.",
+    ],
+    figures=FIGURES,
 )

@@ -60,4 +60,8 @@ KIND = Kind(
     estimate=lambda params, inputs, _threads: params.estimate(inputs.network),
     run=run_cover,
     citations=lambda params, _inputs: [params.citation()],
+    in_words=[
+        "The cover has {communities:community/communities}, with {overlapping_nodes:node} in "
+        "several and {uncovered_nodes:node} in none.",
+    ],
 )

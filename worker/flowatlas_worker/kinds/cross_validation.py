@@ -11,6 +11,7 @@ from flowatlas_core.progress import Progress
 from flowatlas_core.randomness import derived_seed
 from flowatlas_core.validation.averages import averaged, by_sample
 from flowatlas_core.validation.cross_validation import TEST_FRACTION, CrossValidation, ProtocolName
+from flowatlas_worker.figures.validation import CROSS_VALIDATION
 from flowatlas_worker.kind import Citation, Estimate, Inputs, Kind, Result, Run
 from flowatlas_worker.kinds.common.candidates import ExperimentParameters, cite_protocol
 
@@ -104,4 +105,8 @@ KIND = Kind(
     estimate=estimate_cross_validation,
     run=run_cross_validation,
     citations=cite_cross_validation,
+    in_words=[
+        "Of the candidates, {best} describes held-out links best, under the protocol {protocol}.",
+    ],
+    figures=CROSS_VALIDATION,
 )

@@ -97,4 +97,8 @@ KIND = Kind(
     estimate=estimate_generate,
     run=run_generate,
     citations=lambda _params, _inputs: [LFR_BENCHMARK],
+    in_words=[
+        "The network has {nodes:node} and {links:link} in {modules:planted module}, with "
+        "{mixing:.1%} of the links between modules.",
+    ],
 )

@@ -17,6 +17,7 @@ from flowatlas_core.groups.statistics import History
 from flowatlas_core.groups.sweep import best_fit, compare_run, distributions_table, sweep_table
 from flowatlas_core.progress import Progress
 from flowatlas_core.randomness import derived_seed
+from flowatlas_worker.figures.groups import FIT
 from flowatlas_worker.kind import Estimate, Inputs, Kind, Result, Run
 from flowatlas_worker.kinds.common.groups import (
     GROUP_GROWTH,
@@ -153,4 +154,9 @@ KIND = Kind(
     estimate=_estimate,
     run=_run,
     citations=lambda _params, _inputs: [GROUP_GROWTH],
+    in_words=[
+        "The group sizes fit best when a share {p_social:g} of the choices go through friends, at"
+        " a divergence of {divergence:.2g} nats.",
+    ],
+    figures=FIT,
 )

@@ -9,6 +9,7 @@ from flowatlas_core.groups.runs import Ensemble, log_of, packed_run
 from flowatlas_core.groups.statistics import law_tables, lists_zeros
 from flowatlas_core.progress import Progress
 from flowatlas_core.randomness import derived_seed
+from flowatlas_worker.figures.groups import GROWTH
 from flowatlas_worker.kind import Estimate, Inputs, Kind, Result, Run
 from flowatlas_worker.kinds.common.groups import (
     GROUP_GROWTH,
@@ -90,4 +91,8 @@ KIND = Kind(
     estimate=_estimate,
     run=_run,
     citations=lambda _params, _inputs: [GROUP_GROWTH, POWER_LAWS],
+    in_words=[
+        "A run ends with {members:member}, {groups:group} and {memberships:membership} on average.",
+    ],
+    figures=GROWTH,
 )

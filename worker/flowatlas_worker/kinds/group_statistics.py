@@ -2,6 +2,7 @@
 
 from flowatlas_core.groups.cost import Extent, log_bytes
 from flowatlas_core.groups.statistics import History, law_tables, lists_zeros, size_moments
+from flowatlas_worker.figures.groups import GROWTH
 from flowatlas_worker.kind import Estimate, Inputs, Kind, Result, Run
 from flowatlas_worker.kinds.common.groups import (
     GROUP_GROWTH,
@@ -68,4 +69,10 @@ KIND = Kind(
     estimate=_estimate,
     run=_run,
     citations=lambda _params, _inputs: [GROUP_GROWTH, POWER_LAWS],
+    in_words=[
+        "The log has {groups:group} over {periods:period}, each a {period}.",
+        "In a typical period {p_active:.1%} of the members join a group, and {p_create:.1%} of "
+        "the active ones found one.",
+    ],
+    figures=GROWTH,
 )

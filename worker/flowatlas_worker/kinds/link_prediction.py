@@ -14,6 +14,7 @@ from flowatlas_core.similarity.combined import inner_splits
 from flowatlas_core.similarity.prediction import Fold, Method, predict_fold
 from flowatlas_core.similarity.splits import check_splittable
 from flowatlas_core.validation.averages import averaged
+from flowatlas_worker.figures.link_prediction import FIGURES
 from flowatlas_worker.kind import Citation, Estimate, Inputs, Kind, Result, Run
 from flowatlas_worker.kinds.common.partition_parameters import PartitionParameters
 from flowatlas_worker.kinds.common.partition_source import DEFAULT_PARTITION
@@ -168,4 +169,9 @@ KIND = Kind(
     estimate=estimate_link_prediction,
     run=run_link_prediction,
     citations=cite_link_prediction,
+    in_words=[
+        "The method {best} finds held-out links best, with an AUC of {auc:.3f} and an AUPR of "
+        "{aupr:.3f}, where 0.5 is chance.",
+    ],
+    figures=FIGURES,
 )

@@ -5,6 +5,7 @@ import pyarrow as pa
 
 from flowatlas_core.communities.codewords import codeword_table
 from flowatlas_core.communities.tables import module_link_table, module_table, node_table
+from flowatlas_worker.figures.partition import FIGURES
 from flowatlas_worker.kind import Kind, Result, Run
 from flowatlas_worker.kinds.common.partition_files import PARTITION_FILES, link_flow_table
 from flowatlas_worker.kinds.common.partition_parameters import PartitionParameters
@@ -49,4 +50,11 @@ KIND = Kind(
     run=run_partition,
     citations=cite_partition,
     files=PARTITION_FILES,
+    in_words=[
+        "The partition has {modules:top module} and {finest_modules:finest module}, in "
+        "{levels:level}.",
+        "It describes a random walk in {codelength:.4f} bits a step, against "
+        "{one_level_codelength:.4f} without modules: a saving of {savings:.1%}.",
+    ],
+    figures=FIGURES,
 )

@@ -11,6 +11,7 @@ from flowatlas_core.centrality.measures import Measure
 from flowatlas_core.communities.tables import node_columns
 from flowatlas_core.errors import InputError, quoted
 from flowatlas_core.spreading.evaluation import Rankings, measure_means
+from flowatlas_worker.figures.spreading import RANKING_EVALUATION
 from flowatlas_worker.kind import Citation, Estimate, Inputs, Kind, Result, Run
 from flowatlas_worker.kinds.common import measure_papers as papers
 from flowatlas_worker.kinds.common.measures import Distinct, MeasureParameters, in_turn, stretches
@@ -102,7 +103,7 @@ def run_evaluation(params: RankingEvaluationParameters, run: Run) -> Result:
     summary: dict[str, Any] = found.summary | {"estimated": params.sampled(run), "best": {}}
     if power is not None:
         columns |= {"spreading_power": power.mean, "standard_error": power.standard_error}
-        tables["imprecision"] = rankings.imprecision(power.mean)
+        tables["imprecision"] = rankings.imprecision(power)
         tables["correlation"] = rankings.correlation(power.mean, progress.part(0.1, 0.2))
         means = summary["mean_imprecision"] = measure_means(tables["imprecision"], "imprecision")
         summary["best"]["sir"] = min(means, key=means.__getitem__)
@@ -154,4 +155,10 @@ KIND = Kind(
     estimate=lambda params, inputs, threads: in_turn(params.costs(inputs, threads)),
     run=run_evaluation,
     citations=cite_evaluation,
+    in_words=[
+        "The measure {best[sir]} picks out the strongest SIR spreaders best.",
+        "The measure {best[linear_threshold]} starts the largest cascades in the linear threshold"
+        " model.",
+    ],
+    figures=RANKING_EVALUATION,
 )

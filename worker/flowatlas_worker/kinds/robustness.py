@@ -15,6 +15,7 @@ from flowatlas_core.randomness import derived_seed
 from flowatlas_core.validation.averages import averaged
 from flowatlas_core.validation.cross_validation import CrossValidation
 from flowatlas_core.validation.robustness import Perturbation, Reference, Robustness
+from flowatlas_worker.figures.validation import ROBUSTNESS
 from flowatlas_worker.kind import Citation, Estimate, Inputs, Kind, Result, Run
 from flowatlas_worker.kinds.common.candidates import ExperimentParameters, cite_protocol
 from flowatlas_worker.kinds.common.compared_partitions import labels_of
@@ -170,4 +171,9 @@ KIND = Kind(
     estimate=estimate_robustness,
     run=run_robustness,
     citations=cite_robustness,
+    in_words=[
+        "Modules count as recovered while their mean AMI with the reference stays at 0.9 or more."
+        " The largest fraction at which they do is {recovered_up_to}.",
+    ],
+    figures=ROBUSTNESS,
 )

@@ -17,6 +17,7 @@ from flowatlas_core.seeds.block_design import MOST_TREATMENTS, BlockDesign
 from flowatlas_core.seeds.comparison import anova_table, lsd_table
 from flowatlas_core.seeds.ranking import best_nodes
 from flowatlas_core.spreading.sir import LAST_STEP
+from flowatlas_worker.figures.spreading import SEED_COMPARISON
 from flowatlas_worker.kind import Citation, Estimate, Inputs, Kind, Result, Run
 from flowatlas_worker.kinds.common.cover_parameters import CoverParameters, at_most_nodes
 from flowatlas_worker.kinds.common.measure_papers import SIR_ON_NETWORKS
@@ -203,4 +204,9 @@ KIND = Kind(
     estimate=lambda params, inputs, threads: in_turn(_costs(params, inputs, threads)),
     run=run_comparison,
     citations=cite_comparison,
+    in_words=[
+        "Sets of {counts} seeds were compared, with links that infect with probability {beta:.3g}.",
+        "Detectors that share no letter in the table lsd differ significantly.",
+    ],
+    figures=SEED_COMPARISON,
 )

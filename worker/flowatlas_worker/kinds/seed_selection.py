@@ -176,4 +176,8 @@ KIND = Kind(
     estimate=lambda params, inputs, threads: in_turn(_costs(params, inputs, threads)),
     run=run_selection,
     citations=cite_selection,
+    in_words=[
+        "An outbreak from the chosen seeds reaches {final_size:node} on average, with a standard "
+        "error of {standard_error:.2g}.",
+    ],
 )

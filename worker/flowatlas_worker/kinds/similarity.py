@@ -178,4 +178,7 @@ KIND = Kind(
         *cite_methods([params.method]),
         *cite_partition(params.partition, inputs),
     ],
+    in_words=[
+        "It scored {pairs:pair}, of which {unreachable_pairs:,} have no path through the modules.",
+    ],
 )

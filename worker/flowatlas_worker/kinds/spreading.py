@@ -10,6 +10,7 @@ from flowatlas_core.arrays import Floats, Indices
 from flowatlas_core.errors import InputError, quoted
 from flowatlas_core.spreading.sir import simulate_sir
 from flowatlas_core.spreading.threshold import NEVER, activation_steps
+from flowatlas_worker.figures.spreading import SPREADING
 from flowatlas_worker.kind import Estimate, Inputs, Kind, Result, Run
 from flowatlas_worker.kinds.common import measure_papers as papers
 from flowatlas_worker.kinds.common.node_numbers import node_numbers
@@ -125,4 +126,9 @@ KIND = Kind(
     citations=lambda params, _inputs: [
         papers.SIR_ON_NETWORKS if params.model == "sir" else papers.LINEAR_THRESHOLD
     ],
+    in_words=[
+        "The spread reaches {final_size:node}, the seeds included, which is {final_fraction:.2%} "
+        "of the network.",
+    ],
+    figures=SPREADING,
 )

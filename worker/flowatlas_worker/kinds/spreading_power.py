@@ -3,6 +3,7 @@
 import numpy as np
 
 from flowatlas_core.spreading.rates import epidemic_threshold
+from flowatlas_worker.figures.spreading import SPREADING_POWER
 from flowatlas_worker.kind import Kind, Result, Run
 from flowatlas_worker.kinds.common.outbreaks import OutbreakParameters, weight_warnings
 
@@ -35,4 +36,10 @@ KIND = Kind(
     estimate=SpreadingPowerParameters.estimate_power,
     run=run_spreading_power,
     citations=SpreadingPowerParameters.cite_power,
+    in_words=[
+        "An outbreak from one node reaches {mean:node} on average, when a link infects with "
+        "probability {beta:.3g}.",
+        "The epidemic threshold is {epidemic_threshold:.3g}.",
+    ],
+    figures=SPREADING_POWER,
 )

@@ -121,4 +121,7 @@ KIND = Kind(
     estimate=estimate_subnetwork,
     run=run_subnetwork,
     citations=cite_subnetwork,
+    in_words=[
+        "The subnetwork has {nodes:node} and {links:link}.",
+    ],
 )
