@@ -9,6 +9,7 @@ from flowatlas_app.auth import require_caller
 from flowatlas_app.context import Context
 from flowatlas_app.middleware import RequestMiddleware
 from flowatlas_app.openapi import PROBLEMS, complete_openapi
+from flowatlas_app.pages import add_pages
 from flowatlas_app.problems import answer_with_problems
 from flowatlas_app.query import check_query
 from flowatlas_app.routes import (
@@ -42,6 +43,7 @@ def create_app(context: Context) -> FastAPI:
         app.include_router(routes.router, prefix="/v1", dependencies=guards)
     app.include_router(metrics.router, dependencies=guards)
     app.include_router(health.router)
+    add_pages(app)
     app.add_middleware(RequestMiddleware, context=context)
     answer_with_problems(app)
     complete_openapi(app)
