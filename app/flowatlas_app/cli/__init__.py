@@ -7,6 +7,7 @@ from typing import Annotated
 from typer import Option, Typer
 
 from flowatlas_app.cli import tokens
+from flowatlas_app.cli.run import run
 from flowatlas_app.cli.startup import (
     CommandError,
     DataDir,
@@ -15,7 +16,8 @@ from flowatlas_app.cli.startup import (
     load_settings,
     open_database,
 )
-from flowatlas_app.cli.worker_process import end_with_serve, worker_process
+from flowatlas_app.cli.worker_process import end_with_parent, worker_process
+from flowatlas_app.display import printable
 from flowatlas_core.errors import InputError
 from flowatlas_worker.errors import RefusalError
 
@@ -26,6 +28,7 @@ app = Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
+app.command()(run)
 app.add_typer(tokens.app, name="token")
 
 Host = Annotated[str, Option(help="The address to listen on. Any but loopback needs tokens.")]
@@ -42,8 +45,11 @@ def serve(
     example: Annotated[
         bool, Option("--example", help="Send a bundled network through the service.")
     ] = False,
+    under_run: Annotated[bool, Option(hidden=True)] = False,
 ) -> None:
     """Migrate, then run the API and its workers until interrupted."""
+    if under_run:
+        end_with_parent()
     if example:
         os.environ.setdefault("FLOWATLAS_LOG_LEVEL", "warning")
     export_options(data_dir=data_dir, workers=workers)
@@ -77,7 +83,7 @@ def worker(
 ) -> None:
     """Run jobs. When it is stopped, it hands its jobs back to the queue."""
     if under_serve:
-        end_with_serve()
+        end_with_parent()
     settings = load_settings(data_dir=data_dir, workers=workers)
     database = open_database(settings, migrate=under_serve, may_be_down=not check)
     if check:
@@ -105,4 +111,4 @@ def main() -> None:
     try:
         app(prog_name="flowatlas")
     except (CommandError, InputError, RefusalError) as error:
-        sys.exit(f"flowatlas: {error}")
+        sys.exit(f"flowatlas: {printable(str(error))}")

@@ -27,8 +27,8 @@ def worker_process() -> Iterator[None]:
         keeper.join()
 
 
-def end_with_serve() -> None:
-    """In the worker: stop when the pipe from `serve` closes, as it does however that ends."""
+def end_with_parent() -> None:
+    """Stop when the pipe from the parent closes, as it does however the parent ends."""
 
     def watch() -> None:
         os.read(sys.stdin.fileno(), 1)
