@@ -4,6 +4,7 @@ import json
 import time
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
+from threading import Barrier
 
 import numpy as np
 
@@ -40,9 +41,12 @@ def restart(service, network):
 def many_jobs(service, network):
     """Each client submits all its jobs, reading a status after each, and then polls them."""
 
+    everyone_ready = Barrier(CLIENTS)
+
     def client(number):
         reads, jobs = [], []
         with Client(service.url) as own:
+            everyone_ready.wait()  # Making a client holds this process's interpreter for a while.
 
             def unfinished(job):
                 read = measure(own.job, job)
