@@ -4,7 +4,6 @@ from ipaddress import ip_address
 from typing import Annotated
 from urllib.parse import urlsplit
 
-from anyio import to_thread
 from fastapi import Depends, HTTPException, Request
 from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 
@@ -17,18 +16,18 @@ TOKEN_COOKIE = "flowatlas_token"
 _bearer = HTTPBearer(auto_error=False, description="Made by `flowatlas token create NAME`.")
 
 
-def _identify(
+async def _identify(
     request: Request,
     service: Service,
     credentials: Annotated[HTTPAuthorizationCredentials | None, Depends(_bearer)],
 ) -> Caller:
     token = credentials.credentials if credentials else request.cookies.get(TOKEN_COOKIE)
-    if token and (caller := holder_of(service.database, token)):
+    if token and (caller := await service.look_up(holder_of, token)):
         if not credentials and request.method not in ("GET", "HEAD"):
             require_own_page(request)
         request.state.user = caller.name
         return caller
-    if _is_open(service):
+    if await _is_open(service):
         return ANYONE
     fault = "The token is unknown or revoked." if token else "This service needs a token."
     raise HTTPException(
@@ -67,7 +66,7 @@ async def refuse_other_sites(request: Request, service: Context) -> None:
         header = "Origin"
     else:
         return
-    if await to_thread.run_sync(_is_open, service):
+    if await _is_open(service):
         raise ForbiddenError(
             f"The {header} header names another site, and this service has no tokens, so it "
             "answers to localhost alone. To share it, run `flowatlas token create NAME`."
@@ -88,5 +87,5 @@ def _host_name(header: str) -> str:
         return ""
 
 
-def _is_open(service: Context) -> bool:
-    return service.loopback and not any_token_made(service.database)
+async def _is_open(service: Context) -> bool:
+    return service.loopback and not await service.look_up(any_token_made)

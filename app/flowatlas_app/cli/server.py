@@ -3,6 +3,7 @@
 import gc
 import signal
 import socket
+import sys
 from threading import Thread
 from types import FrameType
 
@@ -25,6 +26,7 @@ def serve_api(
     host, port = listener.getsockname()[:2]
     context = Context(settings, database, loopback=is_loopback(host))
     server = _Server(context)
+    sys.setswitchinterval(0.001)  # A read then waits less behind a thread that checks a spec.
     gc.freeze()  # Or each full collection would pause all requests to walk the libraries.
     host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
     url = f"http://{f'[{host}]' if ':' in host else host}:{port}"

@@ -101,7 +101,7 @@ def list_jobs(
 
 @router.get("/{id}")
 async def get_job(id: str, service: Service, wait: Wait = 0) -> Job:
-    row = await to_thread.run_sync(fetch, service.database, JobRow, id)
+    row = await service.look_up(fetch, JobRow, id)
     return await _after_waiting(service, row, wait)
 
 
@@ -122,7 +122,7 @@ async def rerun_job(
     idempotency_key: IdempotencyKey = None,
 ) -> Job:
     """Submit a job's spec again. The new job's `reproduces` says if the results are the same."""
-    earlier = await to_thread.run_sync(fetch, service.database, JobRow, id)
+    earlier = await service.look_up(fetch, JobRow, id)
     if earlier.status in UNFINISHED:
         raise ConflictError(f"The job is still {earlier.status}. Rerun it once it has ended.")
     document = spec_document(earlier)
@@ -165,5 +165,5 @@ async def _accept(
 async def _after_waiting(service: Context, row: JobRow, seconds: float) -> Job:
     if seconds and row.status in UNFINISHED:
         await service.waiter.until_ended(row.id, seconds)
-        row = await to_thread.run_sync(fetch, service.database, JobRow, row.id)
+        row = await service.look_up(fetch, JobRow, row.id)
     return Job.of(row)

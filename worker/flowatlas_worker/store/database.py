@@ -1,15 +1,28 @@
 """Connections to Postgres or SQLite, which behave alike behind this class."""
 
 import sqlite3
+import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import count
 from typing import IO, Any
 
-from sqlalchemy import URL, Double, QueuePool, create_engine, event, exc, insert, make_url, text
+from sqlalchemy import (
+    URL,
+    Connection,
+    Double,
+    QueuePool,
+    create_engine,
+    event,
+    exc,
+    insert,
+    make_url,
+    text,
+)
 from sqlalchemy.ext.compiler import compiles
 from sqlalchemy.orm import Session
+from sqlalchemy.pool import ConnectionPoolEntry
 from sqlalchemy.sql.compiler import SQLCompiler
 from sqlalchemy.sql.functions import FunctionElement
 
@@ -17,6 +30,7 @@ from flowatlas_worker.settings import Settings
 from flowatlas_worker.store.models import Blob, Chunk, new_id
 
 CHUNK_BYTES = 2**20
+_IDLE_SECONDS = 0.5
 
 OUTAGES = (exc.OperationalError, exc.InterfaceError, exc.InternalError, exc.TimeoutError)
 """What is raised while the database cannot be reached or cannot serve."""
@@ -46,7 +60,8 @@ class Database:
         else:
             timeouts = {"connect_timeout": "3", "tcp_user_timeout": "15000", "keepalives_idle": "5"}
             url = url.set(drivername="postgresql+psycopg", query={**timeouts, **url.query})
-            self.engine = create_engine(url, pool_pre_ping=True, pool_size=10, max_overflow=10)
+            self.engine = create_engine(url, pool_size=10, max_overflow=10)
+            event.listen(self.engine, "checkout", self._ping_if_idle)
         self._without_transactions = self.engine.execution_options(isolation_level="AUTOCOMMIT")
 
     @classmethod
@@ -58,6 +73,10 @@ class Database:
     def session(self) -> Session:
         """Open a session in which each statement stands alone: for reads and single updates."""
         return Session(self._without_transactions, expire_on_commit=False)
+
+    def connection(self) -> Connection:
+        """Like `session`, but cheaper, for a query that needs no rows as objects."""
+        return self._without_transactions.connect()
 
     @contextmanager
     def transaction(self, blobs: Iterable[NewBlob] = ()) -> Iterator[Session]:
@@ -75,6 +94,15 @@ class Database:
             yield session
             session.flush()
             session.add_all(written)
+
+    def _ping_if_idle(self, connection: Any, record: ConnectionPoolEntry, _proxy: object) -> None:
+        """Replace a connection that a restart has killed, without a ping before every query."""
+        last_use, record.info["used"] = record.info.get("used"), time.monotonic()
+        if last_use is not None and time.monotonic() - last_use > _IDLE_SECONDS:
+            try:
+                self.engine.dialect.do_ping(connection)
+            except self.engine.dialect.loaded_dbapi.Error as error:
+                raise exc.InvalidatePoolError from error
 
     def close(self) -> None:
         """Close the idle connections. The next use opens new ones."""

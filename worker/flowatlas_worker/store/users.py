@@ -13,6 +13,8 @@ from flowatlas_worker.errors import ConflictError, NotFoundError
 from flowatlas_worker.store.database import Database
 from flowatlas_worker.store.models import User, now
 
+_ANY_USER = select(User.__table__.c.name).limit(1)  # Built once, as every open request asks it.
+
 
 @dataclass(frozen=True)
 class Caller:
@@ -53,8 +55,8 @@ def all_users(database: Database) -> Sequence[User]:
 
 
 def any_token_made(database: Database) -> bool:
-    with database.session() as session:
-        return session.scalar(select(User.name).limit(1)) is not None
+    with database.connection() as connection:
+        return connection.scalar(_ANY_USER) is not None
 
 
 def holder_of(database: Database, token: str) -> Caller | None:
