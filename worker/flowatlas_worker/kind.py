@@ -49,6 +49,9 @@ class StoredNetwork(Protocol):
     def load(self) -> Network:
         """Return the network, with the attributes `label` and `side` alone, where it has them."""
 
+    def load_with_attributes(self) -> Network:
+        """Return the network with all its attributes."""
+
     def attribute(self, name: str, field: str) -> pa.Array:
         """Return an attribute's value for each node, or blame `field` if there is none so named."""
 

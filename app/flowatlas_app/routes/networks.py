@@ -1,7 +1,6 @@
 """Networks: uploading, listing, deleting, and their tables and files."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
 from functools import partial
 from typing import Annotated
 
@@ -101,8 +100,7 @@ def get_network_file(id: str, name: str, service: Service) -> Response:
     if name == "original":
         content = BlobReader(service.database, id, name).chunks()
         return download(row.name or name, "application/octet-stream", content)
-    stored = open_network(service.database, id)
-    network = replace(stored.load(), attributes=stored.attributes(stored.attribute_names))
+    network = open_network(service.database, id).load_with_attributes()
     media_type, write = _EXPORTS[name]
     return download(name, media_type, write(network))
 

@@ -19,6 +19,11 @@ from flowatlas_core.progress import SILENT, Progress
 FlowName = Literal["auto", "undirected", "unrecorded", "recorded", "regularized"]
 
 
+def is_symmetric(flow: FlowName, *, directed: bool) -> bool:
+    """Say whether each link carries the same flow both ways, without computing it."""
+    return flow == "undirected" or (flow == "regularized" and not directed)
+
+
 @dataclass(frozen=True)
 class CodingScheme:
     """Everything that a codelength depends on, besides the network and the partition."""

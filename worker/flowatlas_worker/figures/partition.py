@@ -6,6 +6,7 @@ import numpy as np
 import pyarrow.compute as pc
 
 from flowatlas_core.arrays import Floats, ratio
+from flowatlas_core.communities.coding_scheme import is_symmetric
 from flowatlas_worker.figures.layout import WIDTH, arranged, sheet, text_width
 from flowatlas_worker.figures.plots import Axes, Canvas, as_whole, legend, line, numbers
 from flowatlas_worker.figures.style import INK, module_colour, share, short
@@ -43,7 +44,9 @@ def draw_map(job: StoredJob, canvas: Canvas) -> None:
     lengths = (drawn > 0) * (1.6 - np.sqrt(ratio(drawn, drawn.max())))
     centres = arranged(lengths, half_sizes, height) + np.array([0, _LABEL_HEIGHT / 2])
 
-    _draw_links(axes, centres, radii, drawn, directed=not has_symmetric_flow(job))
+    assert job.network is not None
+    symmetric = is_symmetric(job.summary["flow"], directed=job.network.directed)
+    _draw_links(axes, centres, radii, drawn, directed=not symmetric)
     staying = 1 - np.minimum(ratio(numbers(shown, "exit_flow"), flow), 1)
     for number, (centre, radius, label) in enumerate(zip(centres, radii, labels, strict=True)):
         _disc(axes, centre, radius, INK)
@@ -52,14 +55,6 @@ def draw_map(job: StoredJob, canvas: Canvas) -> None:
         backing = {"facecolor": "white", "alpha": 0.75, "pad": 0.6, "linewidth": 0}
         x, y = centre[0], centre[1] - radius - 3
         axes.text(x, y, "\n".join(label), size=_LABEL_SIZE, ha="center", va="top", bbox=backing)
-
-
-def has_symmetric_flow(job: StoredJob) -> bool:
-    """Say whether a partition's link flow is given once for each pair."""
-    directed = job.network is not None and job.network.directed
-    return job.summary["flow"] == "undirected" or (
-        job.summary["flow"] == "regularized" and not directed
-    )
 
 
 def _link_flows(job: StoredJob, count: int) -> Floats:

@@ -1,7 +1,6 @@
 """The kind `subnetwork`: some nodes, with the links among them, as a network of their own."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Annotated, Self
 
 import numpy as np
@@ -76,9 +75,7 @@ def run_subnetwork(params: SubnetworkParameters, run: Run) -> Result:
         found = obtain_partition(params.partition, run, run.progress)
         keep, warnings = _members(found.tree.partition, params.module), list(found.warnings)
         _require_links(keep, run, "module")
-    stored = run.network
-    attributes = {name: stored.attribute(name, "network") for name in stored.attribute_names}
-    part = replace(stored.load(), attributes=attributes).subnetwork(keep)
+    part = run.network.load_with_attributes().subnetwork(keep)
     summary = {"nodes": part.node_count, "links": part.link_count}
     return Result(summary, warnings=warnings, network=part)
 

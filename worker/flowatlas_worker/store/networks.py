@@ -1,6 +1,7 @@
 """Networks and their attributes in the database."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import IO
 
@@ -49,6 +50,9 @@ class NetworkHandle:
 
     def load(self) -> Network:
         return self._network
+
+    def load_with_attributes(self) -> Network:
+        return replace(self.load(), attributes=self.attributes(self.attribute_names))
 
     def attribute(self, name: str, field: str) -> pa.Array:
         if name not in self._attributes:

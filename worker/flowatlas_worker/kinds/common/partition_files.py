@@ -1,12 +1,12 @@
 """The downloads of a partition, written from a job's stored tables."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from flowatlas_core.arrays import as_floats, ratio
+from flowatlas_core.communities.coding_scheme import is_symmetric
 from flowatlas_core.communities.infomap_files import write_clu, write_ftree, write_tree
 from flowatlas_core.flow.model import Flow, scale_rows
 from flowatlas_core.flow.walks import undirected_weights
@@ -33,14 +33,12 @@ def _ftree(job: StoredJob) -> Iterator[bytes]:
     network, flow_name = _stored_network(job).load(), job.summary["flow"]
     weights = undirected_weights(network) if flow_name == "undirected" else network.adjacency
     link_flow = scale_rows(weights, as_floats(job.table("link_flow")["flow_per_weight"]))
-    symmetric = flow_name == "undirected" or (flow_name == "regularized" and not network.directed)
+    symmetric = is_symmetric(flow_name, directed=network.directed)
     return write_ftree(network, stored_tree(job), link_flow, symmetric=symmetric)
 
 
 def _graphml(job: StoredJob) -> Iterator[bytes]:
-    stored = _stored_network(job)
-    attributes = {name: stored.attribute(name, "") for name in stored.attribute_names}
-    network = replace(stored.load(), attributes=attributes)
+    network = _stored_network(job).load_with_attributes()
     nodes = job.table("nodes")
     nodes = nodes.take(pc.index_in(network.ids, value_set=nodes["node"].combine_chunks()))
     names = [name for name in nodes.column_names if name not in ("node", "label")]
