@@ -8,18 +8,15 @@ from math import inf
 from pathlib import Path
 from typing import Any, get_args
 
-import numpy as np
 import pyarrow as pa
 
 from flowatlas_core import formats
-from flowatlas_core.arrays import as_floats
 from flowatlas_core.centrality.measures import Measure, node_scores
 from flowatlas_core.communities.coding_scheme import CodingScheme, FlowName
 from flowatlas_core.communities.coding_tree import CodingTree
 from flowatlas_core.communities.detection import Detector
 from flowatlas_core.communities.given import paths_of_modules
-from flowatlas_core.communities.partition import without_noise
-from flowatlas_core.communities.tables import module_table, node_columns, node_table
+from flowatlas_core.communities.tables import module_table, node_table, ranked_node_table
 from flowatlas_core.errors import InputError, did_you_mean, quoted
 from flowatlas_core.network import Network
 from flowatlas_core.similarity.mapsim import MapSim
@@ -80,8 +77,7 @@ def node_centrality(modules: Modules, measures: Sequence[Measure] = ("map_equati
     for measure in measures:
         _require_known(measure, get_args(Measure), "measure")
     scores = {measure: node_scores(measure, network, tree, seed=1) for measure in measures}
-    order = np.argsort(-without_noise(as_floats(scores[measures[0]])), kind="stable")
-    return network.node_table(node_columns(tree) | scores).take(order)
+    return ranked_node_table(network, tree, scores)
 
 
 def node_similarity(modules: Modules, pairs: Iterable[tuple[str | int, str | int]]) -> pa.Table:

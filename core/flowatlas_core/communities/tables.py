@@ -1,10 +1,12 @@
 """A coding tree as tables of nodes, modules and the links between modules."""
 
+from collections.abc import Mapping
+
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from flowatlas_core.arrays import Indices, as_indices
+from flowatlas_core.arrays import Counts, Floats, Indices, as_floats, as_indices
 from flowatlas_core.communities.coding_tree import CodingTree, sibling_links
 from flowatlas_core.communities.partition import Partition, without_noise
 from flowatlas_core.flow.model import Flow
@@ -34,6 +36,15 @@ def node_table(network: Network, tree: CodingTree) -> pa.Table:
         f"level_{depth}": partition.at_level(depth) + 1 for depth in range(2, partition.levels)
     }
     return network.node_table(node_columns(tree) | levels).take(tree_order(tree))
+
+
+def ranked_node_table(
+    network: Network, tree: CodingTree, scores: Mapping[str, Floats | Counts]
+) -> pa.Table:
+    """Return the nodes with their modules and scores, by the first score from the highest down."""
+    first = as_floats(next(iter(scores.values())))
+    order = np.argsort(-without_noise(first), kind="stable")
+    return network.node_table(node_columns(tree) | scores).take(order)
 
 
 def module_table(network: Network, tree: CodingTree) -> pa.Table:

@@ -7,11 +7,9 @@ import numpy as np
 import pyarrow as pa
 from pydantic import Field
 
-from flowatlas_core.arrays import as_floats
 from flowatlas_core.centrality.map_equation import set_centrality
 from flowatlas_core.centrality.measures import Measure
-from flowatlas_core.communities.partition import without_noise
-from flowatlas_core.communities.tables import node_columns
+from flowatlas_core.communities.tables import ranked_node_table
 from flowatlas_worker.figures.centrality import FIGURES
 from flowatlas_worker.kind import Citation, Inputs, Kind, Result, Run
 from flowatlas_worker.kinds.common.measure_papers import MAP_EQUATION_CENTRALITY
@@ -46,8 +44,7 @@ def run_centrality(params: CentralityParameters, run: Run) -> Result:
     found = obtain_partition(params.partition, run, run.progress.part(0, searched))
     network, tree = run.network.load(), found.tree
     scores = params.scores(tree, run, run.progress.part(searched, 1))
-    order = np.argsort(-without_noise(as_floats(scores[params.measures[0]])), kind="stable")
-    nodes = network.node_table(node_columns(tree) | scores).take(order)
+    nodes = ranked_node_table(network, tree, scores)
 
     set_scores = []
     for members in params.sets.values():
