@@ -1,7 +1,9 @@
 """Tables as JSON, CSV, TSV and Parquet."""
 
 import csv
+import hashlib
 import io
+import struct
 
 import pyarrow as pa
 import pytest
@@ -82,6 +84,15 @@ def test_a_wrong_name_is_explained(probed, job):
     assert "Did you mean 'number'?" in problem(probed.get(f"{tables}/odd?sort=-nmber"))["detail"]
     assert problem(probed.get(f"{tables}/odd?limit=100001"))["field"] == "limit"
     problem(probed.get(f"{tables}/hidden"), 404)
+
+
+def test_a_hash_is_of_the_bytes_that_stored_jobs_were_hashed_by():
+    table = pa.table({"node": ["é", None], "flow": [0.5, 2.0]})
+    # Names and rows. Then each column's null bits and values; for text, its lengths come first.
+    node = b"\x40" + b"\x00" + struct.pack("<q", 2) + "é".encode()
+    flow = b"\x00" + struct.pack("<2d", 0.5, 2.0)
+
+    assert table_sha256(table) == hashlib.sha256(b'[["node", "flow"], 2]' + node + flow).hexdigest()
 
 
 def test_a_hash_follows_the_values_and_not_their_layout():

@@ -8,7 +8,7 @@ import pyarrow.compute as pc
 import pyarrow.parquet as pq
 from pydantic_core import to_json
 
-from flowatlas_worker.store.digests import text_bytes
+from flowatlas_core.formats.lines import lines
 from flowatlas_worker.store.tables import TableView
 
 _FORMULA = r"^[\t\r]|^\s*[=+\-@]"
@@ -41,8 +41,7 @@ def write_parquet(table: TableView) -> Iterator[bytes]:
 
 def _lines(columns: list[pa.Array], delimiter: str, verbatim: bool) -> bytes:
     cells = [_cells(column, delimiter, verbatim).fill_null("") for column in columns]
-    rows = pc.binary_join_element_wise(*cells, delimiter)
-    return text_bytes(pc.binary_join_element_wise(rows, "\n", ""))
+    return lines(*cells, separator=delimiter)
 
 
 def _cells(values: pa.Array, delimiter: str, verbatim: bool) -> pa.Array:

@@ -9,37 +9,37 @@ from collections.abc import Iterator
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
-from numpy.typing import ArrayLike
+from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
 from flowatlas_core.arrays import Indices
 from flowatlas_core.communities.coding_tree import CodingTree, sibling_links
 from flowatlas_core.communities.partition import rank_within
-from flowatlas_core.communities.tables import display_names, tree_order
+from flowatlas_core.communities.tables import tree_order
 from flowatlas_core.formats.infomap_ids import infomap_ids, keeps_ids
+from flowatlas_core.formats.lines import lines, pieces, side_by_side
+from flowatlas_core.formats.strings import labels_or_ids, one_line
 from flowatlas_core.network import Network
-
-_LINES_AT_ONCE = 65_536
 
 
 def write_clu(network: Network, tree: CodingTree) -> Iterator[bytes]:
     """Write each node's top module."""
     yield _header(network, tree, "module level 1", "node_id module flow")
-    rows = _joined(infomap_ids(network), tree.partition.at_level(1) + 1, tree.visits)
-    yield from _lines(rows.take(tree_order(tree)))
+    rows = side_by_side(infomap_ids(network), tree.partition.at_level(1) + 1, tree.visits)
+    yield from _in_order(rows, tree_order(tree))
 
 
 def write_tree(network: Network, tree: CodingTree) -> Iterator[bytes]:
     """Write each node's path of modules, which ends in its rank in the finest."""
     yield _header(network, tree, "path flow name node_id")
     partition = tree.partition
-    paths = _joined(partition.paths.take(partition.module_of), _node_ranks(tree), separator=":")
-    names = pc.replace_substring(display_names(network), '"', "'")
-    names = pc.replace_substring_regex(names, r"[\x00-\x1f\x{85}\x{2028}\x{2029}]", " ")
-    quoted = pc.binary_join_element_wise('"', names, '"', "")
-    yield from _lines(
-        _joined(paths, tree.visits, quoted, infomap_ids(network)).take(tree_order(tree))
+    paths = side_by_side(
+        partition.paths.take(partition.module_of), _node_ranks(tree), separator=":"
     )
+    names = one_line(labels_or_ids(network.ids, network.attributes.get("label")))
+    quoted = side_by_side('"', names, '"', separator="")
+    rows = side_by_side(paths, tree.visits, quoted, infomap_ids(network))
+    yield from _in_order(rows, tree_order(tree))
 
 
 def write_ftree(
@@ -55,8 +55,8 @@ def write_ftree(
     section, sources, targets = parent[links.row], rank[links.row], rank[links.col]
     if symmetric:
         sources, targets = np.minimum(sources, targets), np.maximum(sources, targets)
-    headings = _joined(
-        pa.repeat("*Links", count),
+    headings = side_by_side(
+        "*Links",
         pc.if_else(partition.depth > 0, partition.paths, "root"),
         tree.enter,
         tree.exit,
@@ -67,8 +67,8 @@ def write_ftree(
     first = np.zeros(count, np.int32)
     keys = (first, targets), (first, sources), (np.arange(count), section)
     order = np.lexsort([np.concatenate(key) for key in keys])
-    rows = _joined(sources, targets, links.data)
-    yield from _lines(pa.concat_arrays([headings, rows]).take(order))
+    rows = side_by_side(sources, targets, links.data)
+    yield from _in_order(pa.concat_arrays([headings, rows]), order)
 
 
 def _node_ranks(tree: CodingTree) -> Indices:
@@ -84,18 +84,9 @@ def _header(network: Network, tree: CodingTree, *columns: str) -> bytes:
         f"relative codelength savings {100 * tree.savings:.6g}%",
     ]
     if not keeps_ids(network):
-        comments.append("ids are the nodes' row numbers in the network's nodes table")
+        comments.append("ids are the vertex numbers of the network's file network.net")
     return "".join(f"# {comment}\n" for comment in (*comments, *columns)).encode()
 
 
-def _joined(*columns: ArrayLike | pa.Array, separator: str = " ") -> pa.StringArray:
-    return pc.binary_join_element_wise(
-        *(pa.array(column).cast(pa.string()) for column in columns), separator
-    )
-
-
-def _lines(rows: pa.StringArray) -> Iterator[bytes]:
-    for start in range(0, len(rows), _LINES_AT_ONCE):
-        batch = rows.slice(start, _LINES_AT_ONCE)
-        text = pc.binary_join(pa.ListArray.from_arrays([0, len(batch)], batch), "\n")
-        yield text[0].as_buffer().to_pybytes() + b"\n"
+def _in_order(rows: pa.StringArray, order: NDArray[np.integer]) -> Iterator[bytes]:
+    return (lines(rows.take(order[piece])) for piece in pieces(order.size))

@@ -10,6 +10,7 @@ from flowatlas_core.arrays import Counts, Floats, Indices, as_floats, as_indices
 from flowatlas_core.communities.coding_tree import CodingTree, sibling_links
 from flowatlas_core.communities.partition import Partition, without_noise
 from flowatlas_core.flow.model import Flow
+from flowatlas_core.formats.strings import labels_or_ids
 from flowatlas_core.network import Network
 
 _TOP_NODES = 3
@@ -75,18 +76,13 @@ def module_link_table(flow: Flow, partition: Partition) -> pa.Table:
     )
 
 
-def display_names(network: Network) -> pa.StringArray:
-    """Return each node's label, or else its id."""
-    label = network.attributes.get("label")
-    return network.ids if label is None else pc.coalesce(label.cast(pa.string()), network.ids)
-
-
 def _top_nodes(network: Network, tree: CodingTree) -> pa.StringArray:
     """Name, for each module, the nodes with most flow below it."""
     by_flow = np.argsort(-without_noise(tree.visits), kind="stable")
     members = tree.partition.members()[:, by_flow].sorted_indices()
     sizes = np.diff(members.indptr)
     place = np.arange(members.nnz) - np.repeat(members.indptr[:-1], sizes)
-    names = display_names(network).take(by_flow[members.indices[place < _TOP_NODES]])
+    top = by_flow[members.indices[place < _TOP_NODES]]
+    names = labels_or_ids(network.ids, network.attributes.get("label")).take(top)
     offsets = as_indices(np.concatenate([[0], np.cumsum(np.minimum(sizes, _TOP_NODES))]))
     return pc.binary_join(pa.ListArray.from_arrays(offsets, names), ", ")

@@ -67,6 +67,8 @@ def folded(names: Strings) -> Strings:
 
 def text_of(values: pa.StringArray) -> bytes:
     """Return the strings end to end."""
+    if not len(values):  # and so perhaps without offsets
+        return b""
     offsets = offsets_of(values)
     return bytes((values.buffers()[2] or b"")[int(offsets[0]) : int(offsets[-1])])
 
@@ -78,7 +80,12 @@ def content_lines(data: bytes, first_line: int) -> tuple[pa.StringArray, Indices
     return lines.filter(content), as_indices(np.flatnonzero(content) + first_line)
 
 
+def labels_or_ids(ids: Strings, labels: pa.Array | pa.ChunkedArray | None) -> Strings:
+    """Return the name by which people know each node: its label, or else its id."""
+    return ids if labels is None else pc.coalesce(labels.cast(pa.string()), ids)
+
+
 def one_line(names: pa.Array) -> pa.StringArray:
     """Return names that can stand between quotation marks where nothing is escaped."""
     names = pc.replace_substring(names.cast(pa.string()), '"', "'")
-    return pc.replace_substring_regex(names, r"[\r\n]", " ")
+    return pc.replace_substring_regex(names, r"[\x00-\x1f\x{85}\x{2028}\x{2029}]", " ")

@@ -7,17 +7,17 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from flowatlas_core.formats.infomap_ids import infomap_ids, vertex_numbers
+from flowatlas_core.formats.lines import lines, pieces, side_by_side
 from flowatlas_core.formats.strings import (
     as_mask,
     contiguous,
     first_repeat,
+    labels_or_ids,
     matching,
     one_line,
-    text_of,
 )
 from flowatlas_core.network import Network
 
-_ROWS_PER_PIECE = 2**14
 _XML_ESCAPES = {
     "&": "&amp;",
     "<": "&lt;",
@@ -63,15 +63,17 @@ def write_graphml(
     ]
     yield "\n".join(head).encode()
     ids = _escaped(network.ids)
-    for rows in _pieces(network.node_count):
+    for rows in pieces(network.node_count):
         data = [
             _data(key, values[rows]) for key, values in zip(keys, columns.values(), strict=True)
         ]
-        yield _lines('<node id="', ids[rows], '">', *data, "</node>\n")
-    for rows in _pieces(network.link_count):
+        yield lines('<node id="', ids[rows], '">', *data, "</node>", separator="")
+    for rows in pieces(network.link_count):
         sources, targets = ids.take(network.sources[rows]), ids.take(network.targets[rows])
         data = [_data("weight", pa.array(network.weights[rows]))] if network.weighted else []
-        yield _lines('<edge source="', sources, '" target="', targets, '">', *data, "</edge>\n")
+        yield lines(
+            '<edge source="', sources, '" target="', targets, '">', *data, "</edge>", separator=""
+        )
     yield b"</graph>\n</graphml>\n"
 
 
@@ -84,40 +86,28 @@ def write_pajek(network: Network, *, renumber: bool = False) -> Iterator[bytes]:
     """
     numbers = vertex_numbers(network) if renumber else infomap_ids(network)
     order, count = np.argsort(numbers), network.node_count
-    vertices, names = pa.array(numbers).cast(pa.string()), one_line(_pajek_names(network))
+    names = side_by_side('"', one_line(_pajek_names(network)), '"', separator="")
     heading, sides = f"*Vertices {count}", None
     if network.bipartite and np.array_equal(numbers, vertex_numbers(network)):
         heading += f" {matching(network.attributes['side'], 'a').sum()}"
     elif network.bipartite:
         sides = network.attributes["side"]
     yield f"{heading}\n".encode()
-    for rows in _pieces(count):
+    for rows in pieces(count):
         nodes = order[rows]
-        side = [] if sides is None else [" side ", sides.take(nodes)]
-        yield _lines(vertices.take(nodes), ' "', names.take(nodes), '"', *side, "\n")
+        side = [] if sides is None else ["side", sides.take(nodes)]
+        yield lines(numbers[nodes], names.take(nodes), *side)
     yield b"*Arcs\n" if network.directed else b"*Edges\n"
-    for rows in _pieces(network.link_count):
-        sources, targets = (
-            vertices.take(network.sources[rows]),
-            vertices.take(network.targets[rows]),
-        )
-        weights = [" ", pa.array(network.weights[rows]).cast(pa.string())] * network.weighted
-        yield _lines(sources, " ", targets, *weights, "\n")
+    for rows in pieces(network.link_count):
+        weights = [network.weights[rows]] * network.weighted
+        yield lines(numbers[network.sources[rows]], numbers[network.targets[rows]], *weights)
 
 
 def _pajek_names(network: Network) -> pa.StringArray:
     if "label" not in network.attributes or not matching(network.ids, "n?[0-9]+").all():
         return network.ids
-    labels = pc.coalesce(network.attributes["label"].cast(pa.string()), network.ids)
+    labels = labels_or_ids(network.ids, network.attributes["label"])
     return labels if first_repeat(labels) is None else network.ids
-
-
-def _pieces(count: int) -> Iterator[slice]:
-    return (slice(start, start + _ROWS_PER_PIECE) for start in range(0, count, _ROWS_PER_PIECE))
-
-
-def _lines(*parts: str | pa.StringArray) -> bytes:
-    return text_of(pc.binary_join_element_wise(*parts, ""))
 
 
 def _escaped(text: pa.StringArray) -> pa.StringArray:

@@ -103,6 +103,8 @@ def test_labels_stand_in_for_ids(attach):
         (NAMED, "# node_id module flow\n3 1 0.5\n1 2 0.5\n", [2, None, 1]),
         (NAMED, '1:1 0.5 "oak" 3\n2:1 0.5 "ash" 1\n', ["2", None, "1"]),
         (NAMED, '1:1 0.5 "oak" 1\n2:1 0.5 "ash" 2\n', ["2", None, "1"]),
+        ('"a\tb",c', '1:1 0.5 "a b" 1\n2:1 0.5 "c" 2\n', ["1", "2"]),
+        ('"a""b",c', '1:1 0.5 "a"b" 1\n2:1 0.5 "c" 2\n', ["1", "2"]),
         ('"a""b",c', '1:1 0.5 "a\'b" 1\n2:1 0.5 "c" 2\n', ["1", "2"]),
     ],
 )

@@ -1,12 +1,10 @@
 """Figures of a ranking: its top nodes, and the network."""
 
 import numpy as np
-import pyarrow as pa
-import pyarrow.compute as pc
 
 from flowatlas_core.arrays import Floats, ratio
 from flowatlas_worker.figures.layout import WIDTH, arranged, sheet, text_width
-from flowatlas_worker.figures.plots import Axes, Canvas, name_rows, numbers
+from flowatlas_worker.figures.plots import Axes, Canvas, name_rows, node_names, numbers
 from flowatlas_worker.figures.style import FAINT, GREY, PALETTE, WIDTH_INCHES, module_colour, short
 from flowatlas_worker.kind import Figure, StoredJob
 
@@ -25,13 +23,6 @@ _AXIS_LABELS = {
     "pagerank": "PageRank (visit rate)",
     "k_shell": "k-shell (links)",
 }
-
-
-def node_names(nodes: pa.Table) -> list[str]:
-    """Return each row's label, or else its id."""
-    if "label" not in nodes.column_names:
-        return list(nodes["node"].to_pylist())
-    return list(pc.coalesce(nodes["label"].cast(pa.string()), nodes["node"]).to_pylist())
 
 
 def draw_top_nodes(job: StoredJob, canvas: Canvas) -> None:

@@ -10,6 +10,7 @@ import pyarrow.compute as pc
 from numpy.typing import ArrayLike
 
 from flowatlas_core.arrays import Floats, as_floats
+from flowatlas_core.formats.strings import labels_or_ids
 from flowatlas_worker.figures.style import FAINT, MARKERS, PALETTE, WIDTH_INCHES, short
 
 if TYPE_CHECKING:
@@ -48,6 +49,11 @@ def numbers(table: pa.Table, column: str) -> Floats:
     """Return a column with NaN for what is missing or infinite."""
     values = as_floats(table[column].cast(pa.float64(), safe=False).to_numpy(zero_copy_only=False))
     return np.where(np.isfinite(values), values, np.nan)
+
+
+def node_names(nodes: pa.Table) -> list[str]:
+    labels = nodes["label"] if "label" in nodes.column_names else None
+    return list(labels_or_ids(nodes["node"], labels).to_pylist())
 
 
 def rows_where(table: pa.Table, column: str, value: object) -> pa.Table:

@@ -3,7 +3,6 @@
 import numpy as np
 import pyarrow as pa
 
-from flowatlas_worker.figures.centrality import node_names
 from flowatlas_worker.figures.plots import (
     Axes,
     Canvas,
@@ -14,6 +13,7 @@ from flowatlas_worker.figures.plots import (
     legend,
     line,
     name_rows,
+    node_names,
     numbers,
     panels,
     rows_where,

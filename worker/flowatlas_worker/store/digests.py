@@ -1,4 +1,7 @@
-"""Hashes of values, which depend neither on a file format nor on how arrays lie in memory."""
+"""Hashes of values, which depend neither on a file format nor on how arrays lie in memory.
+
+Reruns are compared with stored hashes, so the bytes that are hashed must not change.
+"""
 
 import hashlib
 import json
@@ -7,6 +10,8 @@ from collections.abc import Iterator
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
+
+from flowatlas_core.formats.strings import text_of
 
 _ROWS_AT_ONCE = 2**20
 
@@ -24,13 +29,6 @@ def json_sha256(value: object) -> str:
     return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()
 
 
-def text_bytes(texts: pa.Array) -> bytes:
-    """Return the UTF-8 of texts that are not null, end to end."""
-    texts = texts.cast(pa.large_binary())
-    everything = pa.LargeListArray.from_arrays([0, len(texts)], texts)
-    return bytes(pc.binary_join(everything, pa.scalar(b"", texts.type))[0].as_py())
-
-
 def _canonical_bytes(values: pa.Array) -> Iterator[bytes]:
     if pa.types.is_dictionary(values.type):
         values = values.dictionary_decode()
@@ -38,7 +36,7 @@ def _canonical_bytes(values: pa.Array) -> Iterator[bytes]:
     values = values.drop_null()
     if pa.types.is_string(values.type) or pa.types.is_large_string(values.type):
         yield from _canonical_bytes(pc.binary_length(values))
-        yield text_bytes(values)
+        yield text_of(values.cast(pa.string()))
     elif pa.types.is_floating(values.type):
         numbers = values.to_numpy()
         yield numbers[~np.isnan(numbers)].astype("<f8").tobytes()

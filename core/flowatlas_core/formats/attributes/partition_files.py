@@ -43,7 +43,7 @@ def read_tree(upload: Upload, network: Network) -> NodeRows:
     """Give each node its path of modules, such as `2:1`, without its rank in the last one."""
     example = '1:2 0.25 "name" 7'
     (paths, names, ids), lines = _read_rows(upload, _TREE_ROW, example)
-    by_id = _match_infomap_ids(ids, lines, network)
+    names, by_id = one_line(names), _match_infomap_ids(ids, lines, network)
     own_names = [
         one_line(values)
         for values in (network.ids, network.attributes.get("label"))
