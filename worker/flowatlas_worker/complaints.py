@@ -5,9 +5,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from flowatlas_core.errors import InputError, did_you_mean, quoted
+from flowatlas_worker.schemas import Schema, alternatives
 
 Error = Mapping[str, Any]
-Schema = Mapping[str, Any]
 Path = tuple[str | int, ...]
 
 _MOST_ERRORS_READ = 100
@@ -76,16 +76,12 @@ def _sentence(path: Path, errors: Sequence[Error], schema: Schema) -> str:
 
 def _schemas_at(path: Path, schema: Schema, root: Schema) -> Iterator[Schema]:
     """Yield the schemas that a value at this path may follow."""
-    if "$ref" in schema:
-        yield from _schemas_at(path, root["$defs"][schema["$ref"].rpartition("/")[2]], root)
-    elif branches := schema.get("anyOf") or schema.get("oneOf"):
-        for branch in branches:
-            yield from _schemas_at(path, branch, root)
-    elif not path:
-        yield schema
-    else:
-        named = schema.get("properties", {}).get(path[0])
-        inner = named or schema.get("items") or schema.get("additionalProperties")
+    for form in alternatives(schema, root):
+        if not path:
+            yield form
+            continue
+        named = form.get("properties", {}).get(path[0])
+        inner = named or form.get("items") or form.get("additionalProperties")
         if isinstance(inner, dict):
             yield from _schemas_at(path[1:], inner, root)
 

@@ -37,8 +37,8 @@ def _container_limit(name: str) -> list[int]:
         return []
 
 
-def resident_memory(pid: int | None = None) -> int:
-    return int(psutil.Process(pid).memory_info().rss)
+def resident_memory() -> int:
+    return int(psutil.Process().memory_info().rss)
 
 
 class MemoryWatch:

@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from flowatlas_app.cli.startup import CommandError
-from flowatlas_app.schemas import Schema, alternatives
 from flowatlas_core.errors import quoted
+from flowatlas_worker.schemas import Schema, alternatives
 
 
 def pairs(texts: Iterable[str], option: str) -> dict[str, str]:

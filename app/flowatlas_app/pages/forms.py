@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from flowatlas_app.schemas import Schema, alternatives
+from flowatlas_worker.schemas import Schema, alternatives
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,6 @@
 """Colours, sizes and text that all figures share."""
 
 import re
-from collections.abc import Iterable
 
 WIDTH_INCHES = 7.0
 INK, GREY, FAINT = "#222222", "#BBBBBB", "#777777"
@@ -23,10 +22,6 @@ def short(text: object, most: int = 28) -> str:
     plain = re.sub(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\ufffe\uffff]", " ", str(text))
     # The end often tells long names apart.
     return plain if len(plain) <= most else f"{plain[: most - 6]}…{plain[-5:]}"
-
-
-def listed(names: Iterable[object], most: int = 40) -> str:
-    return short(", ".join(map(str, names)), most)
 
 
 def share(fraction: float) -> str:

@@ -11,11 +11,10 @@ from sqlalchemy import text
 import flowatlas_migrations
 from flowatlas_worker.errors import ConflictError
 from flowatlas_worker.store.database import Database
-from flowatlas_worker.store.models import Base
 
 
-def alembic_config() -> Config:
-    config = Config(attributes={"metadata": Base.metadata})
+def _alembic_config() -> Config:
+    config = Config()
     folder = str(Path(flowatlas_migrations.__file__).parent)
     config.set_main_option("script_location", folder.replace("%", "%%"))
     return config
@@ -25,7 +24,7 @@ def migrate(database: Database) -> None:
     """Apply the migrations that are due, in one transaction. Processes may race to do so."""
     if is_current(database):
         return
-    config = alembic_config()
+    config = _alembic_config()
     with database.engine.connect() as connection:
         if database.embedded:
             # Rebuilding a table with foreign keys on would delete its children's rows.
@@ -42,7 +41,7 @@ def migrate(database: Database) -> None:
 
 
 def is_current(database: Database) -> bool:
-    scripts = ScriptDirectory.from_config(alembic_config())
+    scripts = ScriptDirectory.from_config(_alembic_config())
     with database.engine.connect() as connection:
         revision = MigrationContext.configure(connection).get_current_revision()
     if revision and revision not in {script.revision for script in scripts.walk_revisions()}:

@@ -14,14 +14,14 @@ from flowatlas_worker.kind import Citation, Inputs
 from flowatlas_worker.parameters import Count, Parameters
 
 GROUP_GROWTH = Citation(
-    "Vranić, Smiljanić and Mitrović Dankulov",
+    "A. Vranić, J. Smiljanić and M. Mitrović Dankulov",
     "Universal growth of social groups: empirical analysis and modeling",
     "Journal of Statistical Mechanics 123402",
     2022,
     "10.1088/1742-5468/aca0e9",
 )
 POWER_LAWS = Citation(
-    "Clauset, Shalizi and Newman",
+    "A. Clauset, C. R. Shalizi and M. E. J. Newman",
     "Power-law distributions in empirical data",
     "SIAM Review 51, 661",
     2009,

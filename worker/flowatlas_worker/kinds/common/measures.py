@@ -70,6 +70,14 @@ def estimate_measure(
     return Estimate(memory, seconds)
 
 
+def sampled_measures(
+    measures: Sequence[Measure], network: StoredNetwork, path_samples: int | None
+) -> list[Measure]:
+    """Return the measures that are estimates on this network."""
+    exact = path_samples is None or path_samples >= network.nodes
+    return [measure for measure in measures if measure in PATH_BASED and not exact]
+
+
 def cite_measures(measures: Sequence[Measure], sampled: Sequence[Measure] = ()) -> list[Citation]:
     cited = [*(_PAPERS[name] for name in measures), *(_SAMPLING_PAPERS[name] for name in sampled)]
     return list(dict.fromkeys(cited))
@@ -98,10 +106,7 @@ class MeasureParameters(Parameters):
         inputs.within_limit("samples", self.path_samples or 0, "path_samples")
 
     def sampled(self, inputs: Inputs) -> list[Measure]:
-        """Return the measures that are estimates on this network."""
-        if self.path_samples is None or self.path_samples >= inputs.network.nodes:
-            return []
-        return [measure for measure in self.measures if measure in PATH_BASED]
+        return sampled_measures(self.measures, inputs.network, self.path_samples)
 
     def sampling_warnings(self, inputs: Inputs) -> list[str]:
         return [

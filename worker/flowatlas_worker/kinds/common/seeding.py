@@ -17,7 +17,12 @@ from flowatlas_core.seeds.resampling import pair_count
 from flowatlas_core.spreading.rates import spectral_threshold
 from flowatlas_worker.kind import Citation, Estimate, Inputs, Run
 from flowatlas_worker.kinds.common.cover_parameters import CoverParameters
-from flowatlas_worker.kinds.common.measures import cite_measures, estimate_measure, in_turn
+from flowatlas_worker.kinds.common.measures import (
+    cite_measures,
+    estimate_measure,
+    in_turn,
+    sampled_measures,
+)
 from flowatlas_worker.kinds.common.outbreaks import OutbreakParameters
 from flowatlas_worker.kinds.common.partition_parameters import PartitionParameters
 from flowatlas_worker.kinds.common.seed_detectors import (
@@ -80,9 +85,7 @@ class SeedingParameters(OutbreakParameters):
                 )
 
     def sampled(self, inputs: Inputs) -> list[Measure]:
-        """Return the bases that are estimates on this network."""
-        exact = self.path_samples is None or self.path_samples >= inputs.network.nodes
-        return [measure for measure in self.measures if measure in PATH_BASED and not exact]
+        return sampled_measures(self.measures, inputs.network, self.path_samples)
 
     def cite_bases(self, detectors: Sequence[DetectorParameters], inputs: Inputs) -> list[Citation]:
         papers = [paper for detector in detectors for paper in cite_detector(detector, inputs)]

@@ -1,4 +1,4 @@
-"""Reading the JSON Schema of a kind's parameters, for the forms and the command line."""
+"""Reading the JSON Schema of a kind's parameters, for errors, forms and the command line."""
 
 from collections.abc import Mapping
 from typing import Any
