@@ -3,7 +3,7 @@
 import os
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from math import inf
 from pathlib import Path
 from typing import Any, get_args
@@ -18,9 +18,13 @@ from flowatlas_core.communities.detection import Detector
 from flowatlas_core.communities.given import paths_of_modules
 from flowatlas_core.communities.tables import module_table, node_table, ranked_node_table
 from flowatlas_core.errors import InputError, did_you_mean, quoted
+from flowatlas_core.formats.options import DecimalMark, Delimiter, Format
 from flowatlas_core.network import Network
 from flowatlas_core.similarity.mapsim import MapSim
 from flowatlas_core.similarity.pairs import Pairs, Scored
+
+_CHOICES = {"format": Format, "delimiter": Delimiter, "decimal": DecimalMark}
+_NAMED_OR_NUMBERED = ("source", "target", "weight", "sheet")
 
 
 @dataclass(frozen=True)
@@ -37,6 +41,12 @@ class Modules:
 
 def read_network(path: str | Path, **options: Any) -> Network:
     """Read a file in any format. The options are an upload's, such as `directed=True`."""
+    for name, value in options.items():
+        _require_known(name, [each.name for each in fields(formats.ReadOptions)], "option")
+        if name in _CHOICES and value is not None:
+            _require_known(value, get_args(_CHOICES[name]), name)
+        if name in _NAMED_OR_NUMBERED and value is not None:
+            options[name] = str(value)
     reading = formats.read_network(path, formats.ReadOptions(**options))
     for message in reading.warnings:
         warnings.warn(message, stacklevel=2)
@@ -57,9 +67,9 @@ def find_modules(
 ) -> Modules:
     """Search the map equation, or score `given`: each node's module or list of nested modules."""
     _require_known(flow, get_args(FlowName), "flow")
-    if not (trials >= 1 and 0 <= teleportation < 1 and 0 < markov_time < inf):
+    if not (trials >= 1 and 0 <= teleportation < 1 and 0 < markov_time < inf and seed >= 0):
         raise InputError(
-            "Give trials from 1, teleportation from 0 to below 1, markov_time above 0."
+            "Give trials from 1, teleportation from 0 to below 1, markov_time above 0, seed from 0."
         )
     scheme = CodingScheme(flow, teleportation, markov_time=markov_time)
     detector = Detector(scheme=scheme, two_level=two_level, trials=trials)
@@ -74,6 +84,8 @@ def find_modules(
 def node_centrality(modules: Modules, measures: Sequence[Measure] = ("map_equation",)) -> pa.Table:
     """Return the table `nodes` of a `centrality` job, sorted by the first measure."""
     network, tree = modules._network, modules._tree
+    if isinstance(measures, str) or not measures:
+        raise InputError("Give a list of one or more measures, such as ['degree'].")
     for measure in measures:
         _require_known(measure, get_args(Measure), "measure")
     scores = {measure: node_scores(measure, network, tree, seed=1) for measure in measures}
@@ -93,4 +105,5 @@ def node_similarity(modules: Modules, pairs: Iterable[tuple[str | int, str | int
 
 def _require_known(name: str, known: Sequence[str], what: str) -> None:
     if name not in known:
-        raise InputError(f"There is no {what} {quoted(name)}.{did_you_mean(name, known)}")
+        hint = did_you_mean(str(name), known) or f" The known ones are: {', '.join(known)}."
+        raise InputError(f"There is no {what} {quoted(name)}.{hint}")

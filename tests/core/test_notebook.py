@@ -32,11 +32,37 @@ def test_given_modules_are_scored(toy):
 
 @pytest.mark.parametrize(
     ("options", "words"),
-    [({"flow": "recoded"}, "'recorded'"), ({"trials": 0}, "trials"), ({"given": {9: 1}}, "'9'")],
+    [
+        ({"flow": "recoded"}, "'recorded'"),
+        ({"trials": 0}, "trials"),
+        ({"seed": -1}, "seed"),
+        ({"given": {9: 1}}, "'9'"),
+    ],
 )
 def test_bad_options_are_named(toy, options, words):
     with pytest.raises(InputError, match=words):
         find_modules(toy, **options)
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [({"direted": True}, "'directed'"), ({"format": "gm"}, "'gml'"), ({"delimiter": ","}, "comma")],
+)
+def test_bad_options_of_reading_are_named(toy, tmp_path, options, words):
+    with pytest.raises(InputError, match=words):
+        read_network(tmp_path / "my.csv", **options)
+
+
+def test_a_column_may_be_given_by_its_number(tmp_path):
+    (tmp_path / "back.txt").write_text("a b\n")
+    network = read_network(tmp_path / "back.txt", source=2, target=1, directed=True)
+    assert network.ids.take(network.sources).to_pylist() == ["b"]
+
+
+@pytest.mark.parametrize("measures", [[], "degree"])
+def test_measures_must_be_a_list(toy, measures):
+    with pytest.raises(InputError, match="list"):
+        node_centrality(find_modules(toy), measures)
 
 
 def test_what_the_reader_guessed_is_a_warning(tmp_path):

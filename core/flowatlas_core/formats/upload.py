@@ -96,9 +96,18 @@ def open_upload(path: Path | str, options: TableOptions, limits: Limits) -> Iter
         else:
             raise InputError("The file is an archive inside several others. Unpack it first.")
         kind = _kind(_start_of(file))
-        if options.sheet is not None and kind != "xlsx":
-            raise InputError("'sheet' applies to xlsx workbooks. Leave it out.", field="sheet")
+        _check_applicable(kind, options)
         yield Upload(file, kind, options, limits)
+
+
+def _check_applicable(kind: str, options: TableOptions) -> None:
+    if options.sheet is not None and kind != "xlsx":
+        raise InputError("'sheet' applies to xlsx workbooks. Leave it out.", field="sheet")
+    for name in ("encoding", "delimiter", "comments"):
+        if getattr(options, name) is not None and kind != "text":
+            raise InputError(f"'{name}' applies to text files. Leave it out.", field=name)
+    if options.header is False and kind == "parquet":
+        raise InputError("A Parquet file's columns have names. Leave out 'header'.", field="header")
 
 
 def _start_of(file: IO[bytes]) -> bytes:

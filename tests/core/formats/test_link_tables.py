@@ -190,3 +190,17 @@ def test_parquet_keeps_large_integers_and_exact_weights(read):
         {"src": [2**62 + 1, 5], "dst": ids, "weight": [0.1 + 0.2, None], "tags": [[1], []]}
     )
     assert links_of(read(file)) == {("5", "x"): 1, (str(2**62 + 1), "x"): 0.1 + 0.2}
+
+
+@pytest.mark.parametrize(
+    ("file", "name", "value"),
+    [
+        (workbook(Sheet=[["a", "b"]]), "delimiter", "comma"),
+        (workbook(Sheet=[["a", "b"]]), "comments", True),
+        (parquet({"a": ["x"], "b": ["y"]}), "encoding", "cp1252"),
+        (parquet({"a": ["x"], "b": ["y"]}), "header", False),
+    ],
+    ids=range(4),
+)
+def test_an_option_of_text_is_not_ignored_in_another_file(refusal, file, name, value):
+    assert refusal(file, **{name: value}).field == name
