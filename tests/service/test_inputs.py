@@ -90,6 +90,17 @@ def test_attributes_are_added_served_and_removed(any_service):
     assert "'team'?" in problem(any_service.delete(f"{path}/teams"), 404)["detail"]
 
 
+def test_a_look_up_follows_the_labels_as_they_change(any_service):
+    network = any_service.upload(TRIANGLES)
+    look_up = f"{url_of(any_service.run('partition', network))}/similarity?source=a&target=b"
+    assert "source_label" not in checked(any_service.get(look_up))
+
+    for label in ("Ada", "Ann"):
+        any_service.add_attributes(network, f"id,label\na,{label}\n")
+        assert checked(any_service.get(look_up))["source_label"] == label
+        assert any_service.delete(f"{url_of(network)}/attributes/label").status_code == 204
+
+
 def test_what_a_job_stands_on_goes_only_by_cascade(any_service):
     network = any_service.upload(TRIANGLES)
     any_service.add_attributes(network, "id,team\na,1\nb,1\nc,1\nd,2\ne,2\nf,2\n")

@@ -19,7 +19,7 @@ from flowatlas_worker.errors import NotFoundError
 from flowatlas_worker.kinds.common.partition_source import stored_tree
 from flowatlas_worker.store.database import Database
 from flowatlas_worker.store.jobs import JobHandle, succeeded_job
-from flowatlas_worker.store.networks import NetworkHandle, open_network
+from flowatlas_worker.store.networks import NetworkHandle, attribute_id, open_network
 
 router = APIRouter(prefix="/jobs/{id}", tags=["results"])
 
@@ -80,8 +80,9 @@ def get_similarity(
 class _Tree:
     """A job's coding tree with its nodes' names, loaded on first use."""
 
-    def __init__(self, job: JobHandle, network: NetworkHandle):
+    def __init__(self, job: JobHandle, network: NetworkHandle, label_id: str | None):
         self._job, self._network, self.nodes = job, network, network.nodes
+        self.label_id = label_id
 
     @cached_property
     def mapsim(self) -> MapSim:
@@ -133,7 +134,7 @@ class _RecentTrees:
         self._lock = Lock()
 
     def of(self, database: Database, job_id: str) -> _Tree:
-        """Return a job's tree. The database is asked each time, as the job may be gone."""
+        """Return a job's tree. The database is asked each time, as jobs go and labels change."""
         try:
             row = succeeded_job(database, job_id)
         except NotFoundError:
@@ -144,11 +145,13 @@ class _RecentTrees:
             raise NotFoundError(
                 f"A '{row.kind}' job has no similarity look-up. Use the id of a 'partition' job."
             )
-        if (tree := self._trees.get(job_id)) is None:
+        label_id = attribute_id(database, row.network_id, "label")
+        if (tree := self._trees.get(job_id)) is None or tree.label_id != label_id:
             network = open_network(database, row.network_id)
-            tree = _Tree(JobHandle(database, row, network), network)
+            tree = _Tree(JobHandle(database, row, network), network, label_id)
         with self._lock:
-            tree = self._trees[job_id] = self._trees.pop(job_id, tree)
+            self._trees.pop(job_id, None)
+            self._trees[job_id] = tree
             while len(self._trees) > 1 and self._overfull():
                 del self._trees[next(iter(self._trees))]
         return tree

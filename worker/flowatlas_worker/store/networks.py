@@ -149,7 +149,7 @@ def _draft_attributes(
     rows, blobs = [], []
     # Sorted ids keep the columns in their order.
     ids = sorted(new_id("attr") for _ in columns)
-    for attribute_id, (name, values) in zip(ids, columns.items(), strict=True):
+    for row_id, (name, values) in zip(ids, columns.items(), strict=True):
         if "\0" in name or len(name) > 200:
             raise InputError(
                 f"{quoted(name)} cannot name an attribute: a name has at most 200 characters, "
@@ -158,11 +158,9 @@ def _draft_attributes(
         table = pa.table({"value": values})
         sha256 = table_sha256(table)
         rows.append(
-            AttributeRow(
-                id=attribute_id, parent_id=network_id, name=name, owner=owner, sha256=sha256
-            )
+            AttributeRow(id=row_id, parent_id=network_id, name=name, owner=owner, sha256=sha256)
         )
-        blobs.append(table_blob(attribute_id, "values", table))
+        blobs.append(table_blob(row_id, "values", table))
     return rows, blobs
 
 
@@ -175,6 +173,12 @@ def attributes_of(
     for row in session.scalars(query.order_by(AttributeRow.id)):
         found[str(row.parent_id)][str(row.name)] = row
     return found
+
+
+def attribute_id(database: Database, network_id: str, name: str) -> str | None:
+    query = select(AttributeRow.id).filter_by(parent_id=network_id, name=name)
+    with database.connection() as connection:
+        return connection.scalar(query)
 
 
 def add_attributes(
