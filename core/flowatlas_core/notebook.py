@@ -88,7 +88,7 @@ def node_centrality(modules: Modules, measures: Sequence[Measure] = ("map_equati
         raise InputError("Give a list of one or more measures, such as ['degree'].")
     for measure in measures:
         _require_known(measure, get_args(Measure), "measure")
-    scores = {measure: node_scores(measure, network, tree, seed=1) for measure in measures}
+    scores = {str(measure): node_scores(measure, network, tree, seed=1) for measure in measures}
     return ranked_node_table(network, tree, scores)
 
 

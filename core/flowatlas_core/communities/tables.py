@@ -45,7 +45,7 @@ def ranked_node_table(
     """Return the nodes with their modules and scores, by the first score from the highest down."""
     first = as_floats(next(iter(scores.values())))
     order = np.argsort(-without_noise(first), kind="stable")
-    return network.node_table(node_columns(tree) | scores).take(order)
+    return network.node_table({**node_columns(tree), **scores}).take(order)
 
 
 def module_table(network: Network, tree: CodingTree) -> pa.Table:
