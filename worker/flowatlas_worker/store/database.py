@@ -30,6 +30,7 @@ from flowatlas_worker.settings import Settings
 from flowatlas_worker.store.models import Blob, Chunk, new_id
 
 CHUNK_BYTES = 2**20
+"""Part of the stored format: readers find a byte's chunk by it."""
 _IDLE_SECONDS = 0.5
 
 OUTAGES = (exc.OperationalError, exc.InterfaceError, exc.InternalError, exc.TimeoutError)

@@ -11,6 +11,7 @@ from flowatlas_worker.store.blobs import BlobReader
 from flowatlas_worker.store.database import Database, NewBlob
 
 _GROUP_ROWS = 2**17
+"""Part of the stored format: readers find a row's group by it."""
 
 
 @dataclass(frozen=True)
