@@ -6,6 +6,7 @@ types before they reach one.
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+from scipy.sparse import csr_array
 
 Indices = NDArray[np.int32]
 Counts = NDArray[np.int64]
@@ -21,6 +22,11 @@ def as_indices(values: ArrayLike) -> Indices:
 def as_floats(values: ArrayLike) -> Floats:
     """Return contiguous, writable doubles, copying only if needed."""
     return np.require(values, np.float64, ["C", "W"])
+
+
+def rows_of(matrix: csr_array) -> tuple[Indices, Indices]:
+    """Return where each row starts, and the columns."""
+    return as_indices(matrix.indptr), as_indices(matrix.indices)
 
 
 def sum_by(groups: ArrayLike, values: ArrayLike, count: int) -> Floats:

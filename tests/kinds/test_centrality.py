@@ -77,7 +77,7 @@ def test_every_measure_is_defined_on_odd_networks(service, links, directed):
 
 
 def test_a_long_betweenness_can_be_cancelled(service):
-    network = service.upload(link_text(random_network(30_000, 60_000)))
+    network = service.upload(link_text(random_network(45_000, 70_000)))
     params = {"partition": {"method": "louvain", "trials": 1}, "measures": ["betweenness"]}
     job = service.submit("centrality", network, params)
     while "betweenness" not in (job["progress"]["stage"] or ""):

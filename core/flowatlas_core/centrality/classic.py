@@ -1,10 +1,10 @@
 """Degree, PageRank and k-shell, with the values that networkx gives."""
 
 import numpy as np
-from scipy.sparse import csr_array
+from scipy.sparse import csr_array, hstack
 
-from flowatlas_core.arrays import Counts, Floats
-from flowatlas_core.centrality.library import hop_graph, single_threaded_networkit
+from flowatlas_core.arrays import Counts, Floats, Indices, as_indices, rows_of
+from flowatlas_core.compiled import lean_kernel
 from flowatlas_core.flow.walks import recorded_flow
 from flowatlas_core.network import Network
 from flowatlas_core.progress import SILENT, Progress
@@ -29,13 +29,42 @@ def pagerank(network: Network, *, progress: Progress = SILENT) -> Floats:
     return recorded_flow(network, _TELEPORTATION, progress).visits
 
 
-def k_shell(network: Network, *, progress: Progress = SILENT) -> Counts:
+def k_shell(network: Network) -> Counts:
     """Return the largest k for which each node is in a part where all degrees are k or more.
 
     Degrees count in plus out, and leave out self-links (Kitsak et al. 2010).
     """
-    graph = hop_graph(network.node_count, network.sources, network.targets, False, progress)
-    cores = single_threaded_networkit().centrality.CoreDecomposition(
-        graph, enforceBucketQueueAlgorithm=True
-    )
-    return np.array(cores.run().scores(), np.int64)
+    links = neighbours(network)
+    starts, others = rows_of(links)
+    if network.directed:  # side by side, so that a link and its reverse both count
+        starts, others = rows_of(hstack([links, links.T.tocsr()], format="csr"))
+        others %= network.node_count
+    degrees = np.diff(starts)
+    order = as_indices(np.argsort(degrees, kind="stable"))
+    firsts = as_indices(np.searchsorted(degrees[order], np.arange(degrees.max() + 1)))
+    _peel(starts, others, degrees, order, as_indices(np.argsort(order)), firsts)
+    return degrees.astype(np.int64)
+
+
+@lean_kernel
+def _peel(
+    starts: Indices,
+    others: Indices,
+    degrees: Indices,
+    order: Indices,
+    places: Indices,
+    firsts: Indices,
+) -> None:
+    """Remove nodes by rising degree, which leaves each one's shell (Batagelj and Zaveršnik 2003).
+
+    `order` stays sorted by degree, and `firsts` tells where each degree begins in it.
+    """
+    for taken in range(order.size):
+        node = order[taken]
+        for other in others[starts[node] : starts[node + 1]]:
+            if degrees[other] > degrees[node]:
+                place, first = places[other], firsts[degrees[other]]
+                order[place], places[order[first]] = order[first], place
+                order[first], places[other] = other, first
+                firsts[degrees[other]] += 1
+                degrees[other] -= 1

@@ -54,9 +54,9 @@ def node_scores(
         case "pagerank":
             return classic.pagerank(network, progress=progress)
         case "k_shell":
-            return classic.k_shell(network, progress=progress)
+            return classic.k_shell(network)
         case "betweenness":
-            return betweenness(network, path_samples, seed=seed, progress=progress)
+            return betweenness(network, path_samples, seed=seed, threads=threads, progress=progress)
         case "closeness":
             paths = path_lengths(
                 network, path_samples, seed=seed, threads=threads, progress=progress

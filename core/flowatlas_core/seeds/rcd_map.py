@@ -48,7 +48,15 @@ def base_ranking(
         tree = detector.detect(network, seed=seed, threads=threads, progress=progress.part(0, 0.9))
         progress = progress.part(0.9, 1)
     scores = as_floats(
-        node_scores(measure, network, tree, path_samples=path_samples, seed=seed, progress=progress)
+        node_scores(
+            measure,
+            network,
+            tree,
+            path_samples=path_samples,
+            seed=seed,
+            threads=threads,
+            progress=progress,
+        )
     )
     return Base(scores, _default_alpha(measure, scores, float(scores.mean())))
 

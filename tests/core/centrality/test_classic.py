@@ -1,16 +1,17 @@
 import networkx as nx
 import numpy as np
-import psutil
 import pytest
 
 from flowatlas_core.centrality import betweenness as betweenness_module
+from flowatlas_core.centrality import closeness as closeness_module
 from flowatlas_core.centrality.betweenness import betweenness
 from flowatlas_core.centrality.classic import degree, k_shell, pagerank
 from flowatlas_core.centrality.closeness import path_lengths
+from flowatlas_core.network import Network
 from flowatlas_core.progress import Progress
 from tests.core.centrality.graphs import as_networkx, in_order, random_network
 
-SHAPES = [(1, 0), (1, 1), (2, 1), (3, 0), (4, 5), (30, 25), (40, 160)]
+SHAPES = [(1, 0), (1, 1), (2, 1), (3, 0), (4, 5), (30, 25), (40, 160), (150, 900)]
 
 
 @pytest.mark.parametrize("directed", [False, True])
@@ -54,18 +55,35 @@ def test_sampled_closeness_is_near_and_the_same_on_any_number_of_threads():
     assert (sampled == path_lengths(network, 400, seed=3, threads=3).closeness).all()
 
 
-def test_a_child_process_gives_the_same_betweenness(monkeypatch):
+def test_closeness_goes_on_from_slice_to_slice(monkeypatch):
+    monkeypatch.setattr(closeness_module, "_SLICE_WORK", 1)
+    network = random_network(100, 150)
+    expected = in_order(nx.closeness_centrality(as_networkx(network)))
+    assert path_lengths(network, seed=1).closeness == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("samples", [None, 20])
+def test_betweenness_is_the_same_on_any_number_of_threads(monkeypatch, samples):
+    monkeypatch.setattr(betweenness_module, "_BATCH_WORK", 600)
     network = random_network(50, 150, directed=True)
-    here = betweenness(network, 20, seed=5)
-    monkeypatch.setattr(betweenness_module, "_LONGEST_CALL_SECONDS", 0)
-    assert (betweenness(network, 20, seed=5) == here).all()
+    alone = betweenness(network, samples, seed=5)
+    assert (betweenness(network, samples, seed=5, threads=3) == alone).all()
 
 
-def test_cancelling_a_long_betweenness_leaves_no_process():
-    def cancel(_fraction, _stage):
-        raise TimeoutError
+def test_betweenness_holds_where_a_double_cannot_count_the_paths():
+    layers = np.arange(3 * 700).reshape(-1, 3)  # each links to all of the next: 3^698 paths
+    ends = np.repeat(layers[:-1], 3, axis=1).ravel(), np.tile(layers[1:], 3).ravel()
+    scores = betweenness(Network.from_links(layers.size, *ends, directed=True), seed=1)
+    before = 3 * (np.arange(layers.size) // 3)
+    pairs_across = before * (layers.size - 3 - before)
+    assert scores == pytest.approx(pairs_across / 3 / ((layers.size - 1) * (layers.size - 2)))
 
-    network, before = random_network(50_000, 200_000), psutil.Process().children()
+
+@pytest.mark.parametrize("search", [betweenness, path_lengths])
+def test_long_searches_can_be_cancelled_midway(search):
+    def cancel(fraction, _stage):
+        if fraction > 0:
+            raise TimeoutError
+
     with pytest.raises(TimeoutError):
-        betweenness(network, seed=1, progress=Progress(cancel))
-    assert psutil.Process().children() == before
+        search(random_network(20_000, 50_000), seed=1, progress=Progress(cancel))

@@ -41,7 +41,6 @@ _SAMPLING_PAPERS = {
     "betweenness": papers.SAMPLED_BETWEENNESS,
     "closeness": papers.SAMPLED_CLOSENESS,
 }
-_LIBRARY_BYTES = 50_000_000
 _WORTH_A_HINT_SECONDS = 60
 
 
@@ -62,11 +61,9 @@ def estimate_measure(
 ) -> Estimate:
     nodes, links = network.nodes, network.links
     memory, seconds = 120 * links + 150 * nodes, 3e-7 * (links + nodes)
-    if measure in (*PATH_BASED, "k_shell"):
-        memory += _LIBRARY_BYTES
     if measure in PATH_BASED:
         searches = min(path_samples or nodes, nodes)
-        seconds += searches * search_seconds(nodes, links) / (3 if measure == "closeness" else 1)
+        seconds += searches * search_seconds(nodes, links) / (6 if measure == "closeness" else 1)
     return Estimate(memory, seconds)
 
 
