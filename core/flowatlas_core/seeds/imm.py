@@ -1,12 +1,12 @@
 """IMM (Tang, Shi and Xiao 2015): seeds whose spread is provably near the best possible."""
 
+import itertools
 import math
 
 import numpy as np
 
-from flowatlas_core.arrays import Floats, Indices, Mask
+from flowatlas_core.arrays import Floats, Indices, Mask, rows_of
 from flowatlas_core.compiled import lean_kernel
-from flowatlas_core.covers.links import rows_of
 from flowatlas_core.network import Network
 from flowatlas_core.progress import SILENT, Progress
 from flowatlas_core.randomness import derived_seed
@@ -16,6 +16,8 @@ from flowatlas_core.seeds.reverse_sets import Contagion, draw_sets
 GREEDY_SHARE = 1 - 1 / math.e
 
 _SLICE_WORK = 5_000_000
+# The last pilot has at least this share of the sets that its bound calls for.
+_PILOT_SHARE = 1 / 32
 
 
 def imm(
@@ -35,25 +37,50 @@ def imm(
     own outbreak, and its score what it adds to the seeds before it, or else to all of them.
     """
     contagion, nodes = Contagion.sir(network, beta, gamma), network.node_count
+    bound = _least_best_spread(contagion, count, epsilon, seed, threads, progress.part(0, 0.1))
+    # Fresh sets, as the paper's proof fails where those behind the bound are reused (Chen 2018).
+    sets, seed = math.ceil(sets_needed(nodes, count, epsilon, bound)), derived_seed(seed, "imm")
+    return _greedy_cover(contagion, count, sets, seed, threads, progress.part(0.1, 1))
 
-    def select(sets: float, key: int, progress: Progress) -> Selection:
-        # Fresh sets each time, as the paper's proof fails where they are reused (Chen 2018).
-        return _greedy_cover(
-            contagion, count, math.ceil(sets), derived_seed(seed, "imm", key), threads, progress
+
+def _least_best_spread(
+    contagion: Contagion, count: int, epsilon: float, seed: int, threads: int, progress: Progress
+) -> float:
+    """Return a spread that the best seeds reach, with probability 1 − 1/2N or more.
+
+    Pilots of growing size choose seeds, and other sets measure them. Unlike the paper's bound this
+    need not hold for every choice of seeds at once, so it takes far fewer sets.
+    """
+    nodes = contagion.starts.size - 1
+    sets, bound = math.ceil(_PILOT_SHARE * sets_needed(nodes, count, epsilon, nodes)), float(count)
+    for pilot in itertools.count(1):
+        part = progress.part(1 - 1 / pilot, 1 - 1 / (pilot + 1))
+        choosing, measuring = (derived_seed(seed, use, pilot) for use in ("pilot", "measure"))
+        is_seed = np.zeros(nodes, bool)
+        is_seed[_greedy_cover(contagion, count, sets, choosing, threads, part.step(0, 2)).seeds] = 1
+        hits = (
+            sets
+            - draw_sets(
+                contagion, sets, is_seed, seed=measuring, threads=threads, progress=part.step(1, 2)
+            ).size
         )
-
-    # Halve a guess at the best spread until a trial confirms it. That tells how many sets suffice.
-    slack, rounds = math.sqrt(2) * epsilon, max(math.ceil(math.log2(nodes / count)) - 1, 0)
-    confidence = _log_choices(nodes, count) + math.log(2 * nodes * max(rounds, 1))
-    lower_bound = float(count)
-    for step in range(1, rounds + 1):
-        guess = nodes / 2**step
-        sets = (2 + 2 * slack / 3) * confidence * nodes / (slack**2 * guess)
-        trial = select(sets, step, progress.part(0, 0.5).step(step - 1, rounds))
-        if (bound := trial.scores[trial.seeds].sum() / (1 + slack)) >= guess:
-            lower_bound = bound
+        # The pilots' risks are 1/2, 1/4, 1/8... of the whole.
+        bound = max(bound, least_mean(hits, 1 / (2 * nodes * 2**pilot)) * nodes / sets)
+        if sets >= _PILOT_SHARE * sets_needed(nodes, count, epsilon, bound):
             break
-    return select(sets_needed(nodes, count, epsilon, lower_bound), 0, progress.part(0.5, 1))
+        sets *= 2
+    return bound
+
+
+def least_mean(hits: int, risk: float) -> float:
+    """Return a bound that the mean of a binomial count is below with at most this probability.
+
+    The chance that the count exceeds its mean μ by t is at most exp(−t² / (2μ + 2t/3)) (Bernstein).
+    """
+    confidence = -math.log(risk)
+    return max(
+        hits + 2 * confidence / 3 - math.sqrt(2 * confidence * (hits + 2 * confidence / 9)), 0
+    )
 
 
 def sets_needed(nodes: int, count: int, epsilon: float, best_spread: float) -> float:

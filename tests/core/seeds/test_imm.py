@@ -1,9 +1,10 @@
 import numpy as np
 import pytest
+from scipy.stats import binom
 
 from flowatlas_core.network import Network
 from flowatlas_core.seeds import reverse_sets
-from flowatlas_core.seeds.imm import imm, sets_needed
+from flowatlas_core.seeds.imm import imm, least_mean, sets_needed
 from tests.core.centrality.graphs import random_network
 from tests.core.spreading.exact import exact_sir
 
@@ -25,6 +26,20 @@ def test_scores_and_seeds_agree_with_exact_outbreaks(beta, gamma, directed):
     best_pair = max(spread([alone.argmax(), node]) for node in range(5))
     assert spread(selection.seeds) == pytest.approx(best_pair)
     assert selection.scores[selection.seeds].sum() == pytest.approx(best_pair, rel=0.005)
+
+
+@pytest.mark.parametrize("gamma", [0.05, 0.5])
+def test_the_links_of_a_node_share_its_infectious_period(gamma):
+    # Node 0 reaches node 9 and its tail by eight ways, which often all fail together.
+    sources, targets = [*[0] * 8, *range(1, 9), *[9] * 20], [*range(1, 9), *[9] * 8, *range(10, 30)]
+    beta, periods = 0.1, np.arange(1, 1000)
+    chances, passing = gamma * (1 - gamma) ** (periods - 1), 1 - (1 - beta) ** periods
+    one_link = chances @ passing
+    across = chances @ (1 - (1 - passing * one_link) ** 8)
+    network = Network.from_links(30, sources, targets, directed=True)
+    expected = 1 + 8 * one_link + across * (1 + 20 * one_link)
+    alone = imm(network, 1, beta, gamma, 0.01, seed=1).base_scores[0]
+    assert alone == pytest.approx(expected, rel=0.01)
 
 
 def test_a_second_hub_beside_the_first_is_passed_over():
@@ -49,6 +64,12 @@ def test_neither_threads_nor_the_room_for_sets_change_the_result(monkeypatch, ro
     tight = imm(network, 4, 0.25, 0.8, 0.3, seed=2, threads=3)
     assert tight.seeds.tolist() == roomy.seeds.tolist()
     assert np.array_equal(tight.scores, roomy.scores)
+
+
+@pytest.mark.parametrize("hits", [30, 300, 3000])
+def test_the_bound_on_a_mean_is_safe_and_not_far_off(hits):
+    chance_of_so_many = binom.sf(hits - 1, 10**6, least_mean(hits, 1e-3) / 10**6)
+    assert 1e-7 < chance_of_so_many < 1e-3
 
 
 def test_the_number_of_sets_is_the_papers():

@@ -99,8 +99,10 @@ def _costs(params: SeedSelectionParameters, inputs: Inputs, threads: int) -> lis
     elif params.method == "imm":
         # A set is on average no larger than the best spread. A quarter of it is usual.
         entries = sets_needed(nodes, count, params.epsilon, 1) / 4
-        memory = choice.peak_memory + 60 * threads * nodes + 7 * min(entries, MOST_ENTRIES)
-        choice = Estimate(memory, entries * (2e-8 + 1e-8 * links / nodes))
+        memory = (
+            choice.peak_memory + threads * (40 * nodes + 2 * links) + 7 * min(entries, MOST_ENTRIES)
+        )
+        choice = Estimate(memory, choice.seconds + 1.5e-7 * entries)
     return [
         params.estimate_bases([params.modules] * params.is_module_aware, inputs, 1),
         choice,
