@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flowatlas_core.arrays import Floats, Indices, as_indices, sum_by
+from flowatlas_core.arrays import Floats, Indices, as_indices, rows_of, sum_by
 from flowatlas_core.communities.detection import Detector
 from flowatlas_core.compiled import lean_kernel
 from flowatlas_core.covers.cover import Cover
-from flowatlas_core.covers.links import plain, rows_of
+from flowatlas_core.covers.links import plain
 from flowatlas_core.network import Network
 from flowatlas_core.progress import SILENT, Progress
 from flowatlas_core.randomness import stream

@@ -5,11 +5,11 @@ from itertools import count
 import numpy as np
 from scipy.sparse import csr_array
 
-from flowatlas_core.arrays import Indices, as_indices
+from flowatlas_core.arrays import Indices, as_indices, rows_of
 from flowatlas_core.communities.label_propagation import settle_labels
 from flowatlas_core.compiled import lean_kernel
 from flowatlas_core.covers.cover import Cover
-from flowatlas_core.covers.links import by_rising_degree, first_links, rows_of
+from flowatlas_core.covers.links import by_rising_degree, first_links
 from flowatlas_core.network import Network
 from flowatlas_core.progress import SILENT, Progress
 from flowatlas_core.randomness import kernel_state

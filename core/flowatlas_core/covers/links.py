@@ -1,7 +1,6 @@
 """The links as every cover sees them: without direction, weights and self-links."""
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from flowatlas_core.arrays import Indices, as_indices
 from flowatlas_core.network import Network
@@ -29,8 +28,3 @@ def by_rising_degree(network: Network) -> tuple[Network, Indices]:
 def first_links(network: Network) -> Indices:
     """Return where the links from each node to higher ones start, and where the last end."""
     return as_indices(np.searchsorted(network.sources, np.arange(network.node_count + 1)))
-
-
-def rows_of(matrix: csr_array) -> tuple[Indices, Indices]:
-    """Return where each row starts, and the columns."""
-    return as_indices(matrix.indptr), as_indices(matrix.indices)

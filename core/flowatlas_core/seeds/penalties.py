@@ -2,10 +2,9 @@
 
 import numpy as np
 
-from flowatlas_core.arrays import Floats, Indices, as_floats
+from flowatlas_core.arrays import Floats, Indices, as_floats, rows_of
 from flowatlas_core.compiled import lean_kernel
 from flowatlas_core.covers.cover import Cover
-from flowatlas_core.covers.links import rows_of
 from flowatlas_core.progress import SILENT, Progress
 from flowatlas_core.randomness import stream
 from flowatlas_core.seeds.ranking import TAKEN, Contest, best_nodes, comparable, set_key, winner

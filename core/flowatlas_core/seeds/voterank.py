@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from flowatlas_core.arrays import Floats, Indices, as_floats
+from flowatlas_core.arrays import Floats, Indices, as_floats, rows_of
 from flowatlas_core.compiled import lean_kernel
-from flowatlas_core.covers.links import rows_of
 from flowatlas_core.network import Network
 from flowatlas_core.progress import SILENT, Progress
 from flowatlas_core.seeds.ranking import TAKEN, Contest, Selection, take_best

@@ -9,11 +9,11 @@ from heapq import heappop, heappush
 import numpy as np
 from scipy.sparse import csr_array, eye_array
 
-from flowatlas_core.arrays import Floats, Indices, as_floats, as_indices, ratio
+from flowatlas_core.arrays import Floats, Indices, as_floats, as_indices, ratio, rows_of
 from flowatlas_core.compiled import inlined, kernel
 from flowatlas_core.network import Network
 from flowatlas_core.progress import SILENT, Progress
-from flowatlas_core.similarity.pairs import Pairs, rows_of, slices
+from flowatlas_core.similarity.pairs import Pairs, slices, some_rows
 
 _LARGEST_GO_BETWEEN = 1000
 _STEPS_PER_SLICE = 2**24
@@ -29,7 +29,7 @@ class Neighbourhoods:
             links = links + links.T
         links = csr_array(links > eye_array(network.node_count, dtype=bool))  # drops self-links
         links.sort_indices()
-        self._lists = as_indices(links.indptr), as_indices(links.indices)
+        self._lists = rows_of(links)
         self._degrees = as_floats(np.diff(links.indptr))
         self._two_steps = as_floats(links @ self._degrees)
 
@@ -64,7 +64,7 @@ class Neighbourhoods:
         """
         shares = ratio(self._degrees <= _LARGEST_GO_BETWEEN, self._degrees)
         count = min(count, self._degrees.size)
-        return Pairs(*_closest(sources, count, *rows_of(excluded, sources), shares, *self._lists))
+        return Pairs(*_closest(sources, count, *some_rows(excluded, sources), shares, *self._lists))
 
     def _sum_over_common(self, pairs: Pairs, weights: Floats, progress: Progress) -> Floats:
         return self._by_centre(_two_step_sums, pairs, weights, self._degrees, progress)

@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 from scipy.sparse import csr_array
 
-from flowatlas_core.arrays import Counts, Floats, Indices, Mask, as_indices
+from flowatlas_core.arrays import Counts, Floats, Indices, Mask, as_indices, rows_of
 from flowatlas_core.progress import SILENT, Progress
 
 _PAIRS_PER_SLICE = 2**20
@@ -62,10 +62,9 @@ class Scored:
         return Scored(Pairs.joined([part.pairs for part in parts]), bits)
 
 
-def rows_of(matrix: csr_array | None, rows: Indices) -> tuple[Indices, Indices]:
+def some_rows(matrix: csr_array | None, rows: Indices) -> tuple[Indices, Indices]:
     """Return the starts and the columns of some rows for a kernel. No matrix has empty rows."""
-    chosen = csr_array((rows.size, 1)) if matrix is None else matrix[rows]
-    return as_indices(chosen.indptr), as_indices(chosen.indices)
+    return rows_of(csr_array((rows.size, 1)) if matrix is None else matrix[rows])
 
 
 def slices(

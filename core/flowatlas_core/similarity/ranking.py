@@ -13,7 +13,7 @@ from scipy.sparse import csr_array
 from flowatlas_core.arrays import Counts, Floats, Indices, Mask, as_indices
 from flowatlas_core.communities.partition import Partition
 from flowatlas_core.compiled import kernel
-from flowatlas_core.similarity.pairs import Pairs, Scored, rows_of
+from flowatlas_core.similarity.pairs import Pairs, Scored, some_rows
 
 _NONE = -1
 _LONGEST_UNCOMPILED = 10_000
@@ -50,7 +50,7 @@ class Ranking:
         A list leaves out its source, and the nodes in the source's row of `excluded`. Targets
         that cannot be reached come last.
         """
-        starts, columns = rows_of(excluded, sources)
+        starts, columns = some_rows(excluded, sources)
         # One short list takes a millisecond in plain Python, so a look-up waits for no compiler.
         brief = sources.size == 1 and count + columns.size <= _LONGEST_UNCOMPILED
         walk = getattr(_walk, "py_func", _walk) if brief else _walk

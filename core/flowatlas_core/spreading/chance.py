@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from flowatlas_core.arrays import Floats, Indices, as_floats, as_indices
+from flowatlas_core.arrays import Floats, Indices, as_floats, rows_of
 from flowatlas_core.compiled import inlined, lean_kernel
 from flowatlas_core.network import Network
 from flowatlas_core.randomness import RandomState, random_fraction
@@ -45,7 +45,7 @@ def hazards_of(beta: float, gamma: float) -> Hazards:
 
 
 def links_of(network: Network) -> Links:
-    starts, targets = as_indices(network.adjacency.indptr), as_indices(network.adjacency.indices)
+    starts, targets = rows_of(network.adjacency)
     sources = np.repeat(np.arange(network.node_count, dtype=np.int32), np.diff(starts))
     return Links(starts, sources, targets)
 

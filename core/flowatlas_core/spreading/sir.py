@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from flowatlas_core.arrays import Counts, Floats, Indices, as_indices
+from flowatlas_core.arrays import Counts, Floats, Indices, as_indices, rows_of
 from flowatlas_core.compiled import kernel
 from flowatlas_core.network import Network
 from flowatlas_core.progress import SILENT, Progress
@@ -61,7 +61,7 @@ def simulate_sir(
     In a step each infected node infects each susceptible neighbour with probability `beta`, and
     then recovers with probability `gamma`. The final size counts the seeds.
     """
-    starts, targets = as_indices(network.adjacency.indptr), as_indices(network.adjacency.indices)
+    starts, targets = rows_of(network.adjacency)
     first, rates = as_indices(np.unique(np.asarray(seeds))), hazards_of(beta, gamma)
     batches = split_runs(runs, _BATCHES)
 

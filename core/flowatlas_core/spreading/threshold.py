@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from flowatlas_core.arrays import Floats, Indices, as_floats, as_indices
+from flowatlas_core.arrays import Floats, Indices, as_floats, rows_of
 from flowatlas_core.compiled import lean_kernel
 from flowatlas_core.network import Network
 
@@ -16,8 +16,7 @@ def activation_steps(network: Network, seeds: ArrayLike, thresholds: float | Flo
     A node turns active when the active share of the other nodes that link to it is at least its
     threshold (Granovetter 1978). That share is 0 where there are none. Weights are ignored.
     """
-    count, adjacency = network.node_count, network.adjacency
-    starts, targets = as_indices(adjacency.indptr), as_indices(adjacency.indices)
+    count, (starts, targets) = network.node_count, rows_of(network.adjacency)
     needed = as_floats(np.broadcast_to(thresholds, count))
     steps = np.where(needed == 0, 1, NEVER).astype(np.int32)
     steps[np.asarray(seeds, np.int32)] = 0
