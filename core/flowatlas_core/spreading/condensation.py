@@ -38,22 +38,20 @@ def make_room(nodes: int, links: int) -> tuple[Condensation, Search]:
 
 
 @lean_kernel
-def condense(
-    sources: Indices, targets: Indices, sample: Indices, search: Search, found: Condensation
-) -> int:
-    """Find the components of the sampled links' ends (Tarjan 1972), and return their number.
+def condense(sources: Indices, targets: Indices, search: Search, found: Condensation) -> int:
+    """Find the components of the links' ends (Tarjan 1972), and return their number.
 
-    The sample lists links in the order of their sources.
+    The links are in the order of their sources.
     """
     link_start, link_end, next_link, rank, low, path, stack = search
-    for index in range(sample.size):
-        link_end[sources[sample[index]]] = index + 1
-    for index in range(sample.size - 1, -1, -1):
-        link_start[sources[sample[index]]] = index
+    for index in range(sources.size):
+        link_end[sources[index]] = index + 1
+    for index in range(sources.size - 1, -1, -1):
+        link_start[sources[index]] = index
 
     components = ranked = stacked = 0
-    for link in sample:
-        path[0] = sources[link]
+    for source in sources:
+        path[0] = source
         depth = 0 if rank[path[0]] == _UNSEEN else -1
         while depth >= 0:
             node = path[depth]
@@ -63,7 +61,7 @@ def condense(
                 stack[stacked] = node
                 stacked += 1
             if next_link[node] < link_end[node]:
-                target = targets[sample[next_link[node]]]
+                target = targets[next_link[node]]
                 if rank[target] == _UNSEEN:  # the link is looked at again on the way back
                     depth += 1
                     path[depth] = target
@@ -73,7 +71,7 @@ def condense(
                 continue
             depth -= 1
             if low[node] == rank[node]:
-                stacked = _place(targets, sample, search, found, node, stacked, components)
+                stacked = _place(targets, search, found, node, stacked, components)
                 components += 1
 
     for node in found.members[:ranked]:
@@ -84,7 +82,6 @@ def condense(
 @inlined
 def _place(
     targets: Indices,
-    sample: Indices,
     search: Search,
     found: Condensation,
     root: int,
@@ -100,7 +97,7 @@ def _place(
         member += 1
         search.low[node] = _PLACED + component
         for index in range(search.link_start[node], search.link_end[node]):
-            other = search.low[targets[sample[index]]] - _PLACED
+            other = search.low[targets[index]] - _PLACED
             found.successors[successor] = other
             successor += 0 <= other < component
     found.member_start[component + 1], found.successor_start[component + 1] = member, successor

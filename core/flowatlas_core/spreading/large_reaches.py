@@ -39,7 +39,8 @@ def add_large_reaches(
     """Add to `totals`, for each run, the number of others that each node reaches and its square."""
     count = totals.shape[1]
     components = _Components(*np.zeros((len(_Components._fields), count), np.int32))
-    room = np.empty(links.targets.size, np.int32), *make_room(count, links.targets.size), components
+    ends = np.empty((2, links.targets.size), np.int32)
+    room = ends, *make_room(count, links.targets.size), components
     place = np.zeros(4, np.int32)
     while place[0] < runs:
         progress(place[0] / runs)
@@ -58,15 +59,19 @@ def _advance(
 ) -> None:
     """Do a slice of the work. It may end within a run, so `place` keeps where it stopped."""
     starts, sources, targets = links
-    opened, found, search, components = room
+    ends, found, search, components = room
+    tails, heads = ends[0], ends[1]
     done, component, count, below = place[0], place[1], place[2], place[3]
     work = 0
     while done < runs and work < SLICE_WORK:
         if component == count:
-            sample = opened[: open_directed_links(state, starts, hazards, opened)]
-            component, count = 0, condense(sources, targets, sample, search, found)
+            opened = open_directed_links(state, starts, hazards, tails)
+            # Copied out in order, as the search would miss the cache for each link.
+            for index in range(opened):
+                tails[index], heads[index] = sources[tails[index]], targets[tails[index]]
+            component, count = 0, condense(tails[:opened], heads[:opened], search, found)
             below = _mark_largest(found, components, count)
-            work += starts.size + sample.size
+            work += starts.size + opened
         while component < count and work < SLICE_WORK:
             work += _count_reach(found, components, component, below)
             others = float(components.reach[component] - 1)

@@ -120,37 +120,47 @@ def _outbreaks(
 
     Nodes are taken in the order of their infection, and each draws at once when it recovers and
     when it would infect each neighbour. So the work does not grow with the length of an outbreak.
+    Most infections come in the very next step, and only the `later` ones need a heap.
     """
     infected_at = np.full(hits.size, np.inf)
     reached = np.empty(hits.size, np.int32)
     work = 0
     for run in range(sizes.size):
-        waiting = [(0.0, node) for node in seeds]
+        later = [(0.0, node) for node in seeds]
         for node in seeds:
             infected_at[node] = 0.0
-        size = 0
-        while waiting:
-            step, node = heapq.heappop(waiting)
-            if step > infected_at[node]:
-                continue
-            reached[size] = node
-            size += 1
-            period = infectious_steps(state, recovery)
-            events[0, int(min(step, LAST_STEP + 1))] += 1
-            events[1, int(min(step + period, LAST_STEP + 1))] += 1
-            link, end = np.int64(starts[node]), starts[node + 1]
-            work += 1 + end - link
-            while link < end:
-                # Each link gets `period` trials in turn.
-                failures = np.floor(exponential(state) / infection)
-                if not failures < (end - link) * period:
-                    break
-                link += int(failures / period)
-                target, arrival = targets[min(link, end - 1)], step + failures % period + 1
-                if arrival < infected_at[target]:
-                    infected_at[target] = arrival
-                    heapq.heappush(waiting, (arrival, target))
-                link += 1
+        taken = size = 0
+        while taken < size or later:
+            step = infected_at[reached[taken]] if taken < size else later[0][0]
+            while later and later[0][0] <= step:
+                arrival, node = heapq.heappop(later)
+                if arrival == infected_at[node]:
+                    reached[size] = node
+                    size += 1
+            newly_infected, taken = reached[taken:size], size
+            events[0, int(min(step, LAST_STEP + 1))] += newly_infected.size
+            for node in newly_infected:
+                period = infectious_steps(state, recovery)
+                events[1, int(min(step + period, LAST_STEP + 1))] += 1
+                link, end = np.int64(starts[node]), starts[node + 1]
+                work += 1 + end - link
+                while link < end:
+                    # Each link gets `period` trials in turn.
+                    failures = np.floor(exponential(state) / infection)
+                    if not failures < (end - link) * period:
+                        break
+                    passed = int(failures / period)
+                    target = targets[min(link + passed, end - 1)]
+                    wait = max(failures - passed * period, 0.0)
+                    link += passed + 1
+                    if step + wait + 1 >= infected_at[target]:
+                        continue
+                    infected_at[target] = step + wait + 1
+                    if wait > 0:
+                        heapq.heappush(later, (infected_at[target], target))
+                    else:  # nothing can come sooner
+                        reached[size] = target
+                        size += 1
         sizes[run] = size
         for node in reached[:size]:
             hits[node] += 1

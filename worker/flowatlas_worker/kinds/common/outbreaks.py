@@ -50,11 +50,11 @@ class OutbreakParameters(Parameters):
         nodes, links = inputs.network.nodes, inputs.network.links
         one_way = inputs.network.directed or self.gamma < 1
         arcs = links if inputs.network.directed else 2 * links
-        # At the epidemic threshold about one link is open for each node.
-        opened = min(nodes, arcs) if self.beta == "auto" else self.beta * arcs
+        # At the epidemic threshold about one link is open for each node, or half that if directed.
+        opened = min(nodes * arcs / max(2 * links, 1), arcs) if self.beta == "auto" else self.beta * arcs
         if one_way:
             memory = 40 * arcs + threads * (16 * arcs + 80 * nodes)
-            seconds = 100e-9 * opened / max(self.gamma, 0.1) + 30e-9 * nodes * (self.gamma < 1)
+            seconds = 160e-9 * opened / max(self.gamma, 0.1) + 30e-9 * nodes * (self.gamma < 1)
         else:
             memory = 20 * links + threads * (4 * links + 20 * nodes)
             seconds = 20e-9 * opened + 2e-9 * nodes
