@@ -63,7 +63,7 @@ def test_folds_shared_out_as_tasks_give_the_same_tables(service, lab_service, jo
 
 
 def test_a_methods_score_depends_on_the_seed_and_not_on_its_company(service, network, job):
-    params = {"methods": ["jaccard", "jaccard"]}
+    params = {"methods": ["jaccard"]}
     alone = service.run("link_prediction", network, params)
     assert "partition" not in alone["params"]
     assert service.rows(alone, "scores") == [service.rows(job, "scores")[3]]
@@ -85,10 +85,11 @@ def test_given_modules_are_used_with_a_warning(service, network):
         (as_text(planted_network(1, [8], [1])), {}, "too dense"),
         (TWO_TRIANGLES, {"partition": "job_1"}, "has seen the links"),
         (TWO_TRIANGLES, {"folds": 1}, "folds"),
+        (TWO_TRIANGLES, {"methods": ["jaccard", "jaccard"]}, "'jaccard' is listed twice"),
         (TWO_TRIANGLES, {"methods": ["jacard"]}, "Did you mean 'jaccard'"),
         (TWO_TRIANGLES, {"methods": ["jaccard"], **QUICK}, "does not apply"),
     ],
-    ids=["small", "dense", "job", "folds", "misspelt", "inapplicable"],
+    ids=["small", "dense", "job", "folds", "repeat", "misspelt", "inapplicable"],
 )
 def test_refusals(service, links, params, words):
     assert words in service.refused("link_prediction", service.upload(links), params)["detail"]

@@ -87,7 +87,7 @@ def test_nodes_without_a_reference_are_left_out(service):
     ("params", "words"),
     [
         ({"reference": "planted"}, "'planted'"),
-        ({"fractions": [0.5, 0.5]}, "repeats a value"),
+        ({"fractions": [0.5, 0.5]}, "is listed twice"),
         ({"fractions": [50]}, "fractions"),
         ({"fractions": [n / 100 for n in range(100)], "samples": 10_000}, "FLOWATLAS_MAX_RUNS"),
         ({"candidates": {"mine": {"trails": 2}}}, "Did you mean 'trials'"),

@@ -16,6 +16,7 @@ from flowatlas_core.spreading.chance import batch_error
 from flowatlas_core.spreading.power import SpreadingPower
 from flowatlas_core.spreading.threshold import NEVER, activation_steps
 from flowatlas_core.threads import map_on_threads
+from flowatlas_core.validation.agreement import kendall_tau
 
 
 class Rankings:
@@ -89,12 +90,10 @@ class Rankings:
 
     def correlation(self, power: Floats, progress: Progress = SILENT) -> pa.Table:
         """Tabulate Kendall's τ-b with the power, which is undefined where either is all ties."""
-        from scipy.stats import kendalltau  # slow to import, and every process loads this file
-
         taus = []
         for index, scores in enumerate(self.scores.values()):
             progress(index / len(self.scores))
-            taus.append(kendalltau(scores, power).statistic if power.size > 1 else np.nan)
+            taus.append(kendall_tau(scores, power))
         return self._table({}, "kendall_tau", taus)
 
     def _table(self, axes: Mapping[str, Sequence[float]], name: str, values: ArrayLike) -> pa.Table:

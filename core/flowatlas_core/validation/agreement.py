@@ -1,4 +1,4 @@
-"""How far two partitions of the same nodes agree.
+"""How far two partitions, or two rankings, of the same nodes agree.
 
 scikit-learn's adjusted mutual information loops over all pairs of modules: over half a minute for
 3,000 modules a side, with no way to cancel. Here modules of equal size are counted together.
@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 from scipy.special import entr, gammaln
 
-from flowatlas_core.arrays import Counts, Indices
+from flowatlas_core.arrays import Counts, Floats, Indices
 from flowatlas_core.progress import SILENT, Progress
 
 
@@ -71,6 +71,13 @@ class Overlaps:
     def _information(self) -> float:
         by_chance = self.first_sizes[self.first] * self.second_sizes[self.second] / self.nodes
         return max(float(np.sum(self.shared * np.log(self.shared / by_chance))) / self.nodes, 0.0)
+
+
+def kendall_tau(first: Floats, second: Floats) -> float:
+    """Return Kendall's τ-b, which is undefined where either side is all ties."""
+    from scipy.stats import kendalltau  # slow to import, and every process loads this file
+
+    return float(kendalltau(first, second).statistic) if first.size > 1 else np.nan
 
 
 def _pairs_within(sizes: Counts) -> int:

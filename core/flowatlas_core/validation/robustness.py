@@ -16,7 +16,7 @@ from flowatlas_core.flow.priors import UNLABELLED
 from flowatlas_core.network import Network
 from flowatlas_core.progress import SILENT, Progress
 from flowatlas_core.randomness import derived_seed, stream
-from flowatlas_core.validation.agreement import Overlaps
+from flowatlas_core.validation.agreement import Overlaps, kendall_tau
 from flowatlas_core.validation.cross_validation import CrossValidation
 from flowatlas_core.validation.sampling import rewired, split
 
@@ -79,13 +79,13 @@ class Robustness:
         tree = detector.detect(network, seed=search_seed, threads=threads, progress=searching)
         modules, known = tree.partition.finest, reference.modules != UNLABELLED
         overlaps = Overlaps.of(modules[known], reference.modules[known])
-        centrality = map_equation_centrality(tree)
+        centrality = without_noise(map_equation_centrality(tree)[known])
         figures = {
             "modules": int(modules.max()) + 1,
             "effective_modules": effective_modules(modules),
             "mixing": mixing(network, modules) if network.link_count else nan,
             "ami": overlaps.ami(progress.part(0.9 * middle, middle)),
-            "kendall_tau": _kendall_tau(centrality[known], reference.centrality[known]),
+            "kendall_tau": kendall_tau(centrality, without_noise(reference.centrality[known])),
         }
         savings = dict.fromkeys(["train_savings", "test_savings"], nan)
         if self.cross_validation:
@@ -99,12 +99,3 @@ class Robustness:
         if self.perturbation == "rewire":
             return rewired(self.network, fraction, random)
         return split(self.network, fraction, random)[0]
-
-
-def _kendall_tau(first: Floats, second: Floats) -> float:
-    """Return Kendall's τ-b, which is undefined where either side is all ties."""
-    from scipy.stats import kendalltau  # slow to import, and every process loads this file
-
-    if first.size < 2:
-        return nan
-    return float(kendalltau(without_noise(first), without_noise(second)).statistic)

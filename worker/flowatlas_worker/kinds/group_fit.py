@@ -1,4 +1,4 @@
-"""How much of the growth of groups goes through friends."""
+"""The kind `group_fit`: how much of the growth of groups goes through friends."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -28,13 +28,14 @@ from flowatlas_worker.kinds.common.groups import (
     periods_of,
     require_room,
 )
+from flowatlas_worker.kinds.common.measures import Distinct
 from flowatlas_worker.parameters import Count, Probability
 
 
 class GroupFitParameters(ModelParameters):
     sizes: Annotated[list[Size], Field(min_length=2)] | None = None
     """The observed size of each group. With `new_members`, it takes the place of a log."""
-    p_social: list[Probability] = Field([n / 10 for n in range(1, 10)], min_length=1)
+    p_social: Distinct[Probability] = Field([n / 10 for n in range(1, 10)], min_length=1)
     """The values to try."""
     p_active: Probability | None = None
     """The chance that an old member acts in a step; by default estimated from the log."""
@@ -68,8 +69,6 @@ class GroupFitParameters(ModelParameters):
 
 def _check(params: GroupFitParameters, inputs: Inputs) -> None:
     inputs.within_limit("list_items", len(params.p_social), "p_social")
-    if len(set(params.p_social)) < len(params.p_social):
-        raise InputError("'p_social' lists a value twice. Give each once.", field="p_social")
     inputs.within_limit("runs", params.runs * len(params.p_social), "runs")
     if params.from_log:
         if periods_of(params.period, inputs).count < 2 or inputs.memberships.groups < 2:

@@ -1,4 +1,4 @@
-"""Runs of the model of group growth."""
+"""The kind `group_simulation`: runs of the model of group growth."""
 
 import pyarrow as pa
 

@@ -1,4 +1,4 @@
-"""How the groups of a membership log grow."""
+"""The kind `group_statistics`: how the groups of a membership log grow."""
 
 from flowatlas_core.groups.cost import Extent, log_bytes
 from flowatlas_core.groups.statistics import History, law_tables, lists_zeros, size_moments

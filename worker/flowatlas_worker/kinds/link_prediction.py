@@ -16,6 +16,7 @@ from flowatlas_core.similarity.splits import check_splittable
 from flowatlas_core.validation.averages import averaged
 from flowatlas_worker.figures.link_prediction import FIGURES
 from flowatlas_worker.kind import Citation, Estimate, Inputs, Kind, Result, Run
+from flowatlas_worker.kinds.common.measures import Distinct
 from flowatlas_worker.kinds.common.partition_parameters import PartitionParameters
 from flowatlas_worker.kinds.common.partition_source import DEFAULT_PARTITION
 from flowatlas_worker.kinds.common.similarity_papers import cite_methods
@@ -26,17 +27,12 @@ _CURVE_COLUMNS = ("false_positive_rate", "true_positive_rate", "precision")
 
 
 class LinkPredictionParameters(Parameters):
-    methods: Annotated[list[Method], Field(min_length=1)] = list(get_args(Method))  # noqa: RUF012
+    methods: Distinct[Method] = Field(list(get_args(Method)), min_length=1)
     """The methods to compare. All are tested on the same pairs."""
     partition: PartitionParameters = DEFAULT_PARTITION
     """How the modules of each fold's training links are found. It cannot be a job's id."""
     folds: Annotated[Count, Field(ge=2)] = 5
     """The number of parts into which the links are split. Each is held out once."""
-
-    @field_validator("methods")
-    @classmethod
-    def _each_once(cls, methods: list[Method]) -> list[Method]:
-        return list(dict.fromkeys(methods))
 
     @field_validator("partition", mode="before")
     @classmethod

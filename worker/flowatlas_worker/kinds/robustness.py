@@ -1,14 +1,13 @@
 """The kind `robustness`: how modules hold up as links are removed or rewired."""
 
 from collections.abc import Sequence
-from typing import Annotated
 
 import pyarrow as pa
-from pydantic import Field, field_validator
+from pydantic import Field
 
 from flowatlas_core.arrays import Indices, as_floats, as_indices
 from flowatlas_core.communities.detection import Detector
-from flowatlas_core.errors import InputError, quoted
+from flowatlas_core.errors import quoted
 from flowatlas_core.flow.priors import UNLABELLED
 from flowatlas_core.progress import Progress
 from flowatlas_core.randomness import derived_seed
@@ -20,6 +19,7 @@ from flowatlas_worker.kind import Citation, Estimate, Inputs, Kind, Result, Run
 from flowatlas_worker.kinds.common.candidates import ExperimentParameters, cite_protocol
 from flowatlas_worker.kinds.common.compared_partitions import labels_of
 from flowatlas_worker.kinds.common.measure_papers import MAP_EQUATION_CENTRALITY
+from flowatlas_worker.kinds.common.measures import Distinct
 from flowatlas_worker.kinds.common.validation_papers import ADJUSTED_MUTUAL_INFORMATION
 from flowatlas_worker.parameters import Name, Probability
 
@@ -30,19 +30,12 @@ _RECOVERED = 0.9
 class RobustnessParameters(ExperimentParameters):
     perturbation: Perturbation = "remove"
     """`remove` takes links, or units of whole weights. `rewire` moves links to random ends."""
-    fractions: Annotated[list[Probability], Field(min_length=1)] = [n / 10 for n in range(10)]  # noqa: RUF012
+    fractions: Distinct[Probability] = Field([n / 10 for n in range(10)], min_length=1)
     """The shares of the links to remove or rewire."""
     reference: Name | None = None
     """The attribute to compare with. By default, each candidate's modules on the whole network."""
     cross_validate: bool = False
     """Also cross-validate each sample, which takes a second search."""
-
-    @field_validator("fractions")
-    @classmethod
-    def _refuse_repeats(cls, fractions: list[float]) -> list[float]:
-        if len(set(fractions)) < len(fractions):
-            raise InputError("'fractions' repeats a value. Give each once, and raise 'samples'.")
-        return fractions
 
     @property
     def searches(self) -> int:

@@ -8,7 +8,6 @@ from pydantic import Field
 
 from flowatlas_core.arrays import Floats, Indices
 from flowatlas_core.errors import InputError, quoted
-from flowatlas_core.spreading.sir import simulate_sir
 from flowatlas_core.spreading.threshold import NEVER, activation_steps
 from flowatlas_worker.figures.spreading import SPREADING
 from flowatlas_worker.kind import Estimate, Inputs, Kind, Result, Run
@@ -66,16 +65,7 @@ def run_spreading(params: SpreadingParameters, run: Run) -> Result:
 def _outbreak(params: SpreadingParameters, seeds: Indices, run: Run) -> Result:
     network = run.network.load()
     beta, progress = params.beta_on(network), run.progress.part(0, 1, "simulating outbreaks")
-    outbreak = simulate_sir(
-        network,
-        seeds,
-        beta,
-        params.gamma,
-        params.runs,
-        seed=run.seed,
-        threads=run.threads,
-        progress=progress,
-    )
+    outbreak = params.outbreak(seeds, beta, run, run.threads, progress)
     nodes = network.node_table({"probability": outbreak.probability})
     summary = _summary(outbreak.final_size, outbreak.standard_error, run) | {"beta": beta}
     tables = {"curve": pa.table(curve_columns(outbreak)), "nodes": nodes}
