@@ -3,6 +3,7 @@ import pytest
 from scipy.stats import binom
 
 from flowatlas_core.network import Network
+from flowatlas_core.seeds import imm as imm_module
 from flowatlas_core.seeds import reverse_sets
 from flowatlas_core.seeds.imm import imm, least_mean, sets_needed
 from tests.core.centrality.graphs import random_network
@@ -64,6 +65,19 @@ def test_neither_threads_nor_the_room_for_sets_change_the_result(monkeypatch, ro
     tight = imm(network, 4, 0.25, 0.8, 0.3, seed=2, threads=3)
     assert tight.seeds.tolist() == roomy.seeds.tolist()
     assert np.array_equal(tight.scores, roomy.scores)
+
+
+def test_the_sets_are_enough_for_the_true_best_spread_and_not_many_more(monkeypatch):
+    nodes, drawn = np.arange(2000), []
+    stars = Network.from_links(2000, nodes // 100 * 100, nodes, directed=True)
+
+    def draw_sets(contagion, count, *arguments, **options):
+        drawn.append(count)
+        return reverse_sets.draw_sets(contagion, count, *arguments, **options)
+
+    monkeypatch.setattr(imm_module, "draw_sets", draw_sets)
+    imm(stars, 3, 1, 1, 0.1, seed=1)
+    assert 1 <= drawn[-1] / sets_needed(2000, 3, 0.1, best_spread=300) < 1.5
 
 
 @pytest.mark.parametrize("hits", [30, 300, 3000])
