@@ -40,6 +40,7 @@ MEASURES = {
 # A row's name begins with its kind. A row that ends in "directed" gets the directed network.
 ROWS = {
     **MEASURES,
+    "centrality closeness exact": {"partition": GIVEN, "measures": ["closeness"]},
     "cover demon": {"method": "demon"},
     "cover clique_percolation": {"method": "clique_percolation", "k": 4},
     "cover bigclam": {"method": "bigclam"},

@@ -12,6 +12,9 @@ Indices = NDArray[np.int32]
 Counts = NDArray[np.int64]
 Floats = NDArray[np.float64]
 Mask = NDArray[np.bool_]
+Unsigned = NDArray[np.uint32]
+"""Indices for a hot loop, as Numba leaves out the test for a negative one."""
+Rows = tuple[Indices, Indices]
 
 
 def as_indices(values: ArrayLike) -> Indices:
@@ -24,7 +27,7 @@ def as_floats(values: ArrayLike) -> Floats:
     return np.require(values, np.float64, ["C", "W"])
 
 
-def rows_of(matrix: csr_array) -> tuple[Indices, Indices]:
+def rows_of(matrix: csr_array) -> Rows:
     """Return where each row starts, and the columns."""
     return as_indices(matrix.indptr), as_indices(matrix.indices)
 

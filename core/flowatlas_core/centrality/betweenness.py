@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flowatlas_core.arrays import Floats, Indices, Mask, rows_of
+from flowatlas_core.arrays import Floats, Indices, Mask, Rows, Unsigned, as_indices
+from flowatlas_core.centrality.classic import both_ways
 from flowatlas_core.compiled import inlined, lean_kernel
 from flowatlas_core.network import Network
 from flowatlas_core.progress import SILENT, Progress
@@ -16,23 +17,18 @@ from flowatlas_core.threads import map_on_threads
 _BATCH_WORK = 20_000_000
 _MOST_PATHS = 1e300
 
-_Rows = tuple[Indices, Indices]
-
 
 class _Search(NamedTuple):
-    """Room for a search. Its steps are the links that lie on shortest paths, nearest first.
-
-    Node numbers are unsigned here, as Numba then leaves out the test for a negative index.
-    """
+    """Room for a search. Its steps are the links that lie on shortest paths, nearest first."""
 
     is_reached: Mask
-    order: Indices
-    hops: Indices
+    order: Unsigned
+    hops: Unsigned
     paths: Floats
     """The number of shortest paths to each node, or its logarithm."""
     credit: Floats
-    tails: Indices
-    heads: Indices
+    tails: Unsigned
+    heads: Unsigned
 
 
 def search_seconds(nodes: int, links: int) -> float:
@@ -56,8 +52,7 @@ def betweenness(
     count = network.node_count
     if count < 3:
         return np.zeros(count)
-    along = rows_of(network.adjacency)
-    against = rows_of(network.adjacency.T.tocsr()) if network.directed else along
+    along, against = both_ways(network)
     sides, origins = [(along, against)], np.arange(count)
     samples = min(samples or count, count)
     if sampled := samples < count:
@@ -76,7 +71,7 @@ def betweenness(
             *np.empty((2, count)),
             *np.empty((2, network.link_count + 1), np.uint32),
         )
-        _add_credits(*side, origins[first : first + size], sampled, room, sums)
+        _add_credits(*side, as_indices(origins[first : first + size]), sampled, room, sums)
         return sums
 
     total = np.zeros(count)
@@ -88,7 +83,7 @@ def betweenness(
 
 @lean_kernel
 def _add_credits(
-    along: _Rows, against: _Rows, origins: Indices, by_hops: bool, search: _Search, sums: Floats
+    along: Rows, against: Rows, origins: Indices, by_hops: bool, search: _Search, sums: Floats
 ) -> None:
     """Add each node's share of the shortest paths from the origins to nodes beyond it.
 
@@ -121,7 +116,7 @@ def _worth(hops: int, by_hops: bool) -> float:
 
 
 @lean_kernel
-def _find_steps(along: _Rows, against: _Rows, origin: int, search: _Search) -> tuple[int, int]:
+def _find_steps(along: Rows, against: Rows, origin: int, search: _Search) -> tuple[int, int]:
     """Search level by level, and return the numbers of nodes reached and of steps.
 
     A level's steps are sought from the last level or from the nodes that are left, whichever have

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.sparse import csr_array, hstack
 
-from flowatlas_core.arrays import Counts, Floats, Indices, as_indices, rows_of
+from flowatlas_core.arrays import Counts, Floats, Indices, Rows, as_indices, rows_of
 from flowatlas_core.compiled import lean_kernel
 from flowatlas_core.flow.walks import recorded_flow
 from flowatlas_core.network import Network
@@ -16,6 +16,12 @@ def neighbours(network: Network) -> csr_array:
     """Return a row for each node, with a 1 for each other node that it links to."""
     links = network.with_links(network.sources != network.targets).adjacency
     return csr_array((np.ones(links.nnz), links.indices, links.indptr), shape=links.shape)
+
+
+def both_ways(network: Network) -> tuple[Rows, Rows]:
+    """Return the links out of each node, and those into it."""
+    along = rows_of(network.adjacency)
+    return along, rows_of(network.adjacency.T.tocsr()) if network.directed else along
 
 
 def degree(network: Network) -> Counts:

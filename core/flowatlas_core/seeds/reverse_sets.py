@@ -191,7 +191,7 @@ def _gap(state: RandomState, spacing: float) -> int:
 
 
 @inlined
-def _passes(contagion: Contagion, batch: _Batch, source: int, place: int) -> bool:
+def _passes(contagion: Contagion, batch: _Batch, source: np.uint32, place: int) -> bool:
     """Thin a link to its own chance. Its source has failed on the members before its target."""
     chances = contagion.chances
     draw = random_fraction(batch.state) * chances[0]

@@ -63,7 +63,7 @@ def estimate_measure(
     memory, seconds = 120 * links + 150 * nodes, 3e-7 * (links + nodes)
     if measure in PATH_BASED:
         searches = min(path_samples or nodes, nodes)
-        seconds += searches * search_seconds(nodes, links) / (6 if measure == "closeness" else 1)
+        seconds += searches * search_seconds(nodes, links) / (25 if measure == "closeness" else 1)
     return Estimate(memory, seconds)
 
 

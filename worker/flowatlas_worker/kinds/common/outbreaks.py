@@ -51,7 +51,8 @@ class OutbreakParameters(Parameters):
         one_way = inputs.network.directed or self.gamma < 1
         arcs = links if inputs.network.directed else 2 * links
         # At the epidemic threshold about one link is open for each node, or half that if directed.
-        opened = min(nodes * arcs / max(2 * links, 1), arcs) if self.beta == "auto" else self.beta * arcs
+        at_threshold = min(nodes / (1 + inputs.network.directed), arcs)
+        opened = at_threshold if self.beta == "auto" else self.beta * arcs
         if one_way:
             memory = 40 * arcs + threads * (16 * arcs + 80 * nodes)
             seconds = 160e-9 * opened / max(self.gamma, 0.1) + 30e-9 * nodes * (self.gamma < 1)
