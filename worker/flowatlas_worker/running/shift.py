@@ -23,7 +23,7 @@ from flowatlas_worker.store.models import JobRow, Task, new_id
 
 Value = TypeVar("Value")
 
-_PACKAGES = "flowatlas numpy scipy numba llvmlite pyarrow networkit scikit-learn"
+_PACKAGES = "flowatlas numpy scipy numba llvmlite pyarrow scikit-learn"
 
 # Joining a job costs a replay, so a slot stays this many times as long before it turns to another
 # large job. A small job may always come between.
