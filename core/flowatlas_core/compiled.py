@@ -33,7 +33,7 @@ def lean_kernel(function: Function) -> Function:
     It skips Numba's reference counting, whose atomic updates would otherwise dominate a hot loop
     and make threads that share an array wait for each other.
     """
-    return _compile(function, _nrt=False)
+    return _compile(function, _nrt=False, forceinline=False)
 
 
 def inlined(function: Function) -> Function:
@@ -47,7 +47,9 @@ def _compile(function: Function, **options: bool) -> Function:
     usual_folder = numba.config.CACHE_DIR
     numba.config.CACHE_DIR = str(_cache_root() / f"{package.name}-{_fingerprint(package)}")
     try:
-        decorate = numba.njit(cache=True, nogil=True, error_model="numpy", **options)
+        decorate = numba.njit(
+            cache=True, nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options
+        )
         return cast(Function, decorate(function))
     finally:
         numba.config.CACHE_DIR = usual_folder

@@ -8,11 +8,13 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import ArrayLike
-from scipy.sparse import csc_array, csr_array
+from scipy.sparse import coo_array, csc_array, csr_array
 
 from flowatlas_core.arrays import Floats, Indices, Mask, as_floats, as_indices
 from flowatlas_core.compiled import lean_kernel
+from flowatlas_core.disjoint_sets import number_sets, unite
 from flowatlas_core.errors import InputError, some_of
+from flowatlas_core.memory import prefetch
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,12 +79,29 @@ class Network:
 
         An undirected link stands in the rows of both its ends, and a self-link once.
         """
-        shape = (self.node_count, self.node_count)
-        matrix = csr_array((self.weights, (self.sources, self.targets)), shape=shape)
+        return self.new_adjacency()
+
+    def new_adjacency(self) -> csr_array:
+        """Build the adjacency matrix without keeping it, for a caller that needs it only once."""
+        count = self.node_count
         if self.directed:
-            return matrix
-        backward = self.weights * (self.sources != self.targets)
-        return csr_array(matrix + csr_array((backward, (self.targets, self.sources)), shape=shape))
+            return csr_array((self.weights, (self.sources, self.targets)), shape=(count, count))
+        links = as_indices(self.sources), as_indices(self.targets), as_floats(self.weights)
+        size = 2 * self.link_count - np.count_nonzero(self.sources == self.targets)
+        values, columns, ends = (
+            np.empty(size),
+            np.empty(size, np.int32),
+            np.zeros(count + 2, np.int32),
+        )
+        _fill_both_ways(*links, values, columns, ends)
+        return csr_array((values, columns, ends[:-1]), shape=(count, count))
+
+    def end_weights(self) -> tuple[Floats, Floats]:
+        """Return each node's summed weights as the source of a link, and as the target."""
+        links = coo_array(
+            (self.weights, (self.sources, self.targets)), shape=(self.node_count,) * 2
+        )
+        return np.ravel(links.sum(axis=1)), np.ravel(links.sum(axis=0))
 
     @cached_property
     def components(self) -> Indices:
@@ -172,22 +191,35 @@ def _sort_repeats(matrix: csr_array) -> None:
 
 @lean_kernel
 def _number_components(sources: Indices, targets: Indices, parents: Indices) -> None:
-    """Turn 0, 1, 2... into component numbers by union-find (Rem's algorithm).
-
-    SciPy's routine would hold the GIL, and needs the matrix and its transpose.
-    """
     for link in range(sources.size):
-        one, other = sources[link], targets[link]
-        while parents[one] != parents[other]:
-            if parents[one] < parents[other]:
-                one, other = other, one
-            above = parents[one]
-            parents[one] = parents[other]
-            one = above
-    count = 0
-    for node in range(parents.size):  # a parent is never higher than its child
-        if parents[node] == node:
-            parents[node] = count
-            count += 1
-        else:
-            parents[node] = parents[parents[node]]
+        unite(parents, sources[link], targets[link])
+    number_sets(parents)
+
+
+@lean_kernel
+def _fill_both_ways(
+    sources: Indices,
+    targets: Indices,
+    weights: Floats,
+    values: Floats,
+    columns: Indices,
+    ends: Indices,
+) -> None:
+    """Write sorted undirected links into the rows of both their ends, by a counting sort."""
+    for link in range(sources.size):
+        ends[sources[link] + 2] += 1
+        ends[targets[link] + 2] += sources[link] != targets[link]
+    for node in range(ends.size - 2):
+        ends[node + 2] += ends[node + 1]
+    last = sources.size - 1
+    for link in range(sources.size):
+        prefetch(ends, targets[min(link + 32, last)] + 1)
+        coming = ends[targets[min(link + 16, last)] + 1]
+        prefetch(columns, coming)
+        prefetch(values, coming)
+        source, target = sources[link], targets[link]
+        columns[ends[source + 1]], values[ends[source + 1]] = target, weights[link]
+        ends[source + 1] += 1
+        if source != target:
+            columns[ends[target + 1]], values[ends[target + 1]] = source, weights[link]
+            ends[target + 1] += 1

@@ -1,7 +1,7 @@
 """How long work says how far it has come, and learns that it should stop."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
@@ -24,8 +24,10 @@ class Progress:
 
     def part(self, start: float, end: float, stage: str | None = None) -> "Progress":
         """Report that a part of this stretch begins, and return the callback for that part."""
-        part = replace(
-            self, stage=stage or self.stage, start=self._overall(start), end=self._overall(end)
+        if self.listener is None:
+            return self
+        part = Progress(
+            self.listener, stage or self.stage, self._overall(start), self._overall(end)
         )
         part(0.0)
         return part

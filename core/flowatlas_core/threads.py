@@ -8,6 +8,8 @@ from itertools import islice
 from threading import Lock
 from typing import TypeVar
 
+import numpy as np
+
 from flowatlas_core.progress import SILENT, Progress
 
 Value = TypeVar("Value")
@@ -56,6 +58,7 @@ def map_on_threads(
             raise
         return value
 
+    _keep_freed_memory()
     with ThreadPoolExecutor(threads, thread_name_prefix="flowatlas") as pool:
         submissions = (pool.submit(run, index) for index in range(count))
         ahead: deque[Future[Value]] = deque(islice(submissions, threads * _PIECES_AHEAD_PER_THREAD))
@@ -66,3 +69,11 @@ def map_on_threads(
                 yield value
         finally:
             failures.append(CancelledError())  # stops the pieces of a caller who has left
+
+
+def _keep_freed_memory() -> None:
+    """Stop glibc from handing a thread's arrays back to the system, to fault them in again.
+
+    It keeps up to twice the largest block that was ever freed. This one is never touched.
+    """
+    np.empty(24 * 2**20, np.uint8)

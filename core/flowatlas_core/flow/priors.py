@@ -36,9 +36,10 @@ def regularized_flow(
     connected, and c_ij the weight that the continuous configuration model expects. `labels`
     number the nodes' metadata from 0, or are `UNLABELLED`.
     """
-    weights = network.adjacency
+    weights = network.new_adjacency()
     connectivity = _connectivity(network, labels)
-    out_weight, in_weight = _mean_weights(weights), _mean_weights(csr_array(weights.T))
+    out_weight = _mean_weights(weights)
+    in_weight = _mean_weights(csr_array(weights.T)) if network.directed else out_weight
     links_per_weight = weights.nnz / weights.sum() if weights.nnz else 1.0
     prior = Jumps(
         scale_rows(connectivity.sources, strength * links_per_weight * out_weight),

@@ -26,18 +26,22 @@ def undirected_weights(network: Network) -> csr_array:
     """Return the adjacency matrix, with the weights of a pair's two directions added up."""
     if network.directed:
         network = Network.from_links(network.ids, network.sources, network.targets, network.weights)
-    return network.adjacency
+    return network.new_adjacency()
 
 
 def reversible_flow(weights: csr_array, prior: Jumps | None = None) -> Flow:
-    """Return the flow of symmetric weights, whose visit rates are the nodes' shares of them."""
+    """Return the flow of symmetric weights, whose visit rates are the nodes' shares of them.
+
+    The matrix becomes the flow's own, and is scaled in place.
+    """
     strengths = weights.sum(axis=1) + (prior.departures() if prior else 0.0)
     total = float(strengths.sum())
     if total == 0:
         return Flow(np.full(strengths.size, 1 / strengths.size), weights, symmetric=True)
+    weights.data *= 1 / total
     return Flow(
         strengths / total,
-        scale_rows(weights, 1 / total),
+        weights,
         prior and prior.scaled(1 / total),
         symmetric=True,
         observations=total,

@@ -106,10 +106,11 @@ def test_annealing_shortens_the_code_of_a_lattice():
     grid = nx.convert_node_labels_to_integers(nx.grid_2d_graph(30, 30))
     network = Network.from_links(900, *np.array(grid.edges).T)
     greedy, annealed = (
-        Detector(two_level=True, trials=2, anneal=anneal).detect(network)
-        for anneal in (False, True)
+        np.array([detector.detect(network, seed=seed).codelength for seed in range(6)])
+        for detector in (Detector(two_level=True, trials=1, anneal=a) for a in (False, True))
     )
-    assert annealed.codelength < greedy.codelength
+    assert (annealed <= greedy + 1e-12).all()
+    assert annealed.mean() < greedy.mean() - 0.005
 
 
 @pytest.mark.parametrize("method", ["map_equation", "louvain", "leiden"])

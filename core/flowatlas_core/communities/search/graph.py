@@ -1,8 +1,8 @@
-"""The graph that the search works on, and how it is coarsened and cut into containers.
+"""The graph that the search works on, and the steps that its loops over links share.
 
 When a unit u joins a module m, the exit rate becomes exit_m + exit_u − b and the enter rate
 enter_m + enter_u − b, where b is the flow between the two in both directions. So one symmetric
-matrix of such sums serves directed and undirected networks alike.
+matrix serves directed and undirected networks alike.
 """
 
 from typing import NamedTuple
@@ -12,13 +12,18 @@ from numpy.typing import NDArray
 
 from flowatlas_core.arrays import Floats
 from flowatlas_core.compiled import inlined, kernel
+from flowatlas_core.memory import prefetch
 
 # Unsigned, so that kernels need not test each index for wrapping around.
 Labels = NDArray[np.uint32]
 
-# The columns of a table of rates. SOURCE and TARGET are the factors of the jumps between all.
+# The columns of a table of rates. SOURCE and TARGET are the factors of the jumps between all, and
+# COST is what the row would cost as a module.
 EXIT, ENTER, FLOW, SOURCE, TARGET, COST = range(6)
 COLUMNS = 6
+
+# An array of this size stays in a core's own cache.
+_CACHED_BYTES = 2**18
 
 
 class Rows(NamedTuple):
@@ -33,6 +38,7 @@ class Graph(NamedTuple):
     """Units to be grouped: the nodes at first, and later whole modules."""
 
     links: Rows
+    """The mean flow of each link's two directions, so that a symmetric flow needs no copy."""
     groups: Rows
     """Factors of the jumps within groups: column 2g as a source in group g, 2g + 1 as a target."""
     rates: Floats
@@ -59,29 +65,29 @@ def singletons(graph: Graph) -> Grouping:
     return Grouping(np.arange(size(graph), dtype=np.uint32), graph.rates, graph.container)
 
 
-def coarsened(graph: Graph, grouping: Grouping) -> Graph:
-    """Return the graph whose units are the modules."""
-    count = size(grouping)
-    links = _merged_rows(graph.links, grouping.module_of, count, count, True)
-    groups = graph.groups
-    if groups.columns.size:
-        groups = _merged_rows(
-            groups, grouping.module_of, count, int(groups.columns.max()) + 1, False
-        )
-    return Graph(links, groups, grouping.rates, grouping.container, graph.other_use)
+@kernel
+def members(module_of: Labels, count: int) -> tuple[Labels, Labels]:
+    """Return the units module by module, and where each module starts among them."""
+    starts, units = np.zeros(count + 2, np.uint32), np.empty(module_of.size, np.uint32)
+    for module in module_of:
+        starts[module + 2] += 1
+    for module in range(count):
+        starts[module + 2] += starts[module + 1]
+    for unit in range(module_of.size):
+        units[starts[module_of[unit] + 1]] = unit
+        starts[module_of[unit] + 1] += 1
+    return units, starts[:-1]
 
 
-def confined(graph: Graph, container: Labels, other_use: Floats) -> Graph:
-    """Return the same units in new containers."""
-    links = _inner_links(graph.links, container)
-    return Graph(links, graph.groups, graph.rates, container, np.ascontiguousarray(other_use))
-
-
-def labels_of_parts(parts: Grouping, labels: Labels) -> Labels:
-    """Return, for each part, the label that all its units share."""
-    shared = np.empty(size(parts), np.uint32)
-    shared[parts.module_of] = labels
-    return shared
+@inlined
+def join(
+    rates: Floats, module: int, unit_rates: Floats, unit: int, between: float, sign: float
+) -> None:
+    """Add a unit's rates to a module, or with a negative sign take them away."""
+    for column in range(COST):
+        rates[module, column] += sign * unit_rates[unit, column]
+    rates[module, EXIT] -= sign * between
+    rates[module, ENTER] -= sign * between
 
 
 @inlined
@@ -94,50 +100,28 @@ def tally(sums: Floats, seen: Labels, count: int, key: int, value: float) -> int
     return count + int(earlier == 0.0)
 
 
-@kernel
-def _merged_rows(rows: Rows, module_of: Labels, count: int, width: int, square: bool) -> Rows:
-    """Sum the rows of each module; if `square` its columns too, and drop the diagonal."""
-    ends = np.zeros(count + 1, np.uint32)
-    for module in module_of:
-        ends[module + 1] += 1
-    for module in range(count):
-        ends[module + 1] += ends[module]
-    members = np.empty(module_of.size, np.uint32)
-    for unit in range(module_of.size):
-        members[ends[module_of[unit]]] = unit
-        ends[module_of[unit]] += 1
+@inlined
+def fetch_ahead(
+    links: Rows, labels: Labels, sums: Floats, in_use: int, queue: Labels, place: int
+) -> None:
+    """Start to load what the next units need: their links, neighbours' labels and labels' sums.
 
-    room = min(rows.columns.size, count * width) + 1
-    starts = np.zeros(count + 1, np.uint32)
-    columns, values, sums = np.empty(room, np.uint32), np.empty(room), np.zeros(width)
-    filled = first = 0
-    for module in range(count):
-        if square:
-            sums[module] = 1.0  # counts as seen, so it is never listed
-        for place in range(first, ends[module]):
-            member = members[place]
-            for entry in range(rows.starts[member], rows.starts[member + 1]):
-                column = module_of[rows.columns[entry]] if square else rows.columns[entry]
-                filled = tally(sums, columns, filled, column, rows.values[entry])
-        first = ends[module]
-        starts[module + 1] = filled
-        for entry in range(starts[module], starts[module + 1]):
-            values[entry], sums[columns[entry]] = sums[columns[entry]], 0.0
-        if square:
-            sums[module] = 0.0
-    return Rows(starts, columns[:filled], values[:filled])
-
-
-@kernel
-def _inner_links(links: Rows, container: Labels) -> Rows:
-    starts = np.zeros(container.size + 1, np.uint32)
-    columns, values = np.empty_like(links.columns), np.empty_like(links.values)
-    filled = np.uint64(0)
-    for unit in range(container.size):
-        own = container[unit]
+    Each step needs the one before it, and so looks less far ahead. Labels and sums are fetched
+    only where they are too many for the cache; `in_use` is the bytes of the sums.
+    """
+    if place + 9 >= queue.size:
+        return
+    prefetch(links.starts, queue[place + 9])
+    first = links.starts[queue[place + 6]]
+    prefetch(links.columns, first)
+    prefetch(links.columns, first + 16)
+    for offset in range(0, 24, 8):
+        prefetch(links.values, first + offset)
+    if labels.nbytes > _CACHED_BYTES:
+        unit = queue[place + 3]
         for link in range(links.starts[unit], links.starts[unit + 1]):
-            neighbour = links.columns[link]
-            columns[filled], values[filled] = neighbour, links.values[link]
-            filled += np.uint64(container[neighbour] == own)
-        starts[unit + 1] = filled
-    return Rows(starts, columns[:filled], values[:filled])
+            prefetch(labels, links.columns[link])
+    if in_use > 2 * _CACHED_BYTES:
+        unit = queue[place + 1]
+        for link in range(links.starts[unit], links.starts[unit + 1]):
+            prefetch(sums, labels[links.columns[link]])

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flowatlas_core.arrays import Floats, Indices, Mask
+from flowatlas_core.arrays import Floats, Mask
 from flowatlas_core.communities.search.graph import (
     COLUMNS,
     COST,
@@ -16,6 +16,8 @@ from flowatlas_core.communities.search.graph import (
     Graph,
     Grouping,
     Labels,
+    fetch_ahead,
+    join,
     tally,
 )
 from flowatlas_core.communities.search.group_sums import (
@@ -25,13 +27,29 @@ from flowatlas_core.communities.search.group_sums import (
     group_flow,
     has_room,
 )
-from flowatlas_core.communities.search.objective import Objective, fast_log, index_cost, module_cost
+from flowatlas_core.communities.search.objective import (
+    Objective,
+    fast_log,
+    gain_per_flow,
+    index_cost,
+    merger_cost,
+    module_cost,
+)
 from flowatlas_core.compiled import inlined, kernel, lean_kernel
+from flowatlas_core.memory import line_table, prefetch
 from flowatlas_core.randomness import RandomState, random_fraction, shuffle
 
 # A smaller gain may be rounding noise, on which a unit could move to and fro for ever.
 _LEAST_GAIN = 1e-14
 _TRACE = 1e-300
+# The heat bath's noise exceeds this many times the temperature once in 100,000 draws.
+_MOST_NOISE = 11.5
+# Units are shuffled within stretches of this many, which keeps their rows close in memory.
+_STRETCH = 2048
+
+
+# Two more columns of a module's rates: its flow with the unit being visited, and its units.
+_LINK_FLOW, _SIZE = COLUMNS, COLUMNS + 1
 
 
 class _Modules(NamedTuple):
@@ -39,7 +57,6 @@ class _Modules(NamedTuple):
 
     module_of: Labels
     rates: Floats
-    sizes: Indices
     vacant: Labels
     """A stack of the empty modules, whose height is in its first place."""
     index_use: Floats
@@ -60,23 +77,23 @@ def move_units(
     a unit picks a module with probability in proportion to exp(−cost / temperature).
     """
     count = graph.container.size
-    modules = _opened(graph, start, objective)
-    queue, waiting = np.arange(count, dtype=np.uint32), np.ones(count, np.bool_)
-    following = np.empty(count + 1, np.uint32)
-    link_flow, candidates = np.zeros(count + 1), np.empty(count + 2, np.uint32)
+    modules = _opened(graph, start)
+    queue, due = np.empty(count + 1, np.uint32), np.ones(count, np.bool_)
+    candidates = np.empty(count + 2, np.uint32)
     group_sums = _group_sums(graph, modules.module_of)
-    shuffle(state, queue)
     for _ in range(sweeps):
+        queued = 0
+        for unit in range(count):
+            queue[queued] = unit
+            queued += due[unit]
+        for first in range(0, queued, _STRETCH):
+            shuffle(state, queue[first : min(first + _STRETCH, queued)])
         if not has_room(group_sums, graph.groups):
             group_sums = _group_sums(graph, modules.module_of)
-        queued = _sweep(
+        _sweep(
             graph, modules, group_sums, objective, state, temperature,
-            queue, following, waiting, link_flow, candidates,
+            queue[:queued], due, candidates,
         )  # fmt: skip
-        if queued == 0:
-            break
-        queue = following[:queued].copy()
-        shuffle(state, queue)
     return _closed(graph, modules)
 
 
@@ -89,28 +106,25 @@ def _sweep(
     state: RandomState,
     temperature: float,
     queue: Labels,
-    following: Labels,
-    waiting: Mask,
-    link_flow: Floats,
+    due: Mask,
     candidates: Labels,
-) -> int:
-    """Visit the queued units, list those to visit next in `following`, and return how many."""
+) -> None:
+    """Visit the queued units, and mark those that a move has made `due` for another visit."""
     links, module_of, rates = graph.links, modules.module_of, modules.rates
     grouped = graph.groups.columns.size > 0
-    queued = 0
+    link_flow = rates[:, _LINK_FLOW]
     for place in range(queue.size):
+        _fetch_ahead(graph, modules, queue, place)
         unit = queue[place]
-        waiting[unit] = False
+        due[unit] = False
         own = module_of[unit]
         link_flow[own] = _TRACE  # counts as seen, so it is never listed
         count = 0
         for link in range(links.starts[unit], links.starts[unit + 1]):
             module = module_of[links.columns[link]]
             count = tally(link_flow, candidates, count, module, links.values[link])
-        own_flow, link_flow[own] = link_flow[own], 0.0
-        if modules.sizes[own] > 1:
-            candidates[count] = modules.vacant[modules.vacant[0]]
-            count += 1
+        own_flow, link_flow[own] = 2 * link_flow[own], 0.0
+        _put_strongest_first(candidates, count, link_flow)
 
         exit, enter, flow = (
             graph.rates[unit, EXIT],
@@ -131,16 +145,33 @@ def _sweep(
         # The use of the container's codebook if the unit stood alone.
         use = modules.index_use[graph.container[unit]] + own_flow
 
+        # Each choice is weighed by what it adds to the cost of the other units' modules.
         best, best_flow, best_cost = own, own_flow, 0.0
         lowest = rates[own, COST] - left_cost + index_cost(objective, use - own_flow) - _LEAST_GAIN
-        if temperature > 0:
-            lowest -= temperature * _gumbel(state)
+        lowest -= _noise(state, temperature)
+        alone = graph.rates[unit, COST] + index_cost(objective, use)
+        change = alone - _noise(state, temperature)
+        if change < lowest and rates[own, _SIZE] > 1:
+            best, best_flow = modules.vacant[modules.vacant[0]], 0.0
+            lowest, best_cost = change, graph.rates[unit, COST]
+
+        slope = gain_per_flow(objective, use, exit, enter, flow)
+        toll, alone = merger_cost(objective, enter, flow), alone - _MOST_NOISE * temperature
+        # Most candidates of a plain node are ruled out before their rates are loaded.
+        plain = source == 0 and target == 0 and toll <= _LEAST_GAIN and not grouped
         for candidate in range(count):
             module = candidates[candidate]
-            between, link_flow[module] = link_flow[module], 0.0
-            between += source * rates[module, TARGET] + target * rates[module, SOURCE]
-            if grouped:
-                between += group_flow(group_sums, graph.groups, unit, module)
+            between, link_flow[module] = 2 * link_flow[module], 0.0
+            least = alone
+            if not plain:
+                between += source * rates[module, TARGET] + target * rates[module, SOURCE]
+                if grouped:
+                    between += group_flow(group_sums, graph.groups, unit, module)
+                least += min(
+                    toll, merger_cost(objective, rates[module, ENTER], rates[module, FLOW])
+                )
+            if least - slope * between >= lowest:
+                continue
             cost = module_cost(
                 objective,
                 rates[module, EXIT] + exit - between,
@@ -148,8 +179,7 @@ def _sweep(
                 rates[module, FLOW] + flow,
             )
             change = cost - rates[module, COST] + index_cost(objective, use - between)
-            if temperature > 0:
-                change -= temperature * _gumbel(state)
+            change -= _noise(state, temperature)
             if change < lowest:
                 lowest, best, best_flow, best_cost = change, module, between, cost
 
@@ -157,46 +187,56 @@ def _sweep(
             add_unit(group_sums, graph.groups, unit, best, 1.0)
         if best == own:
             continue
-        _join(rates, own, graph.rates, unit, own_flow, -1.0)
-        _join(rates, best, graph.rates, unit, best_flow, 1.0)
+        join(rates, own, graph.rates, unit, own_flow, -1.0)
+        join(rates, best, graph.rates, unit, best_flow, 1.0)
         rates[own, COST], rates[best, COST] = left_cost, best_cost
         modules.index_use[graph.container[unit]] = use - best_flow
         _reassign(modules, unit, best)
         for link in range(links.starts[unit], links.starts[unit + 1]):
-            neighbour = links.columns[link]
-            disturbed = (module_of[neighbour] != best) & ~waiting[neighbour]
-            waiting[neighbour] |= disturbed
-            following[np.uint64(queued)] = neighbour
-            queued += disturbed
-    return queued
+            due[links.columns[link]] |= module_of[links.columns[link]] != best
 
 
 @inlined
+def _fetch_ahead(graph: Graph, modules: _Modules, queue: Labels, place: int) -> None:
+    module_of, rates = modules.module_of, modules.rates
+    in_use = (module_of.size - modules.vacant[0]) * rates.strides[0]
+    fetch_ahead(graph.links, module_of, rates, in_use, queue, place)
+    if place + 3 < queue.size:
+        prefetch(graph.rates, queue[place + 3])
+        prefetch(module_of, queue[place + 3])
+        prefetch(rates, module_of[queue[place + 1]])
+
+
+@inlined
+def _put_strongest_first(candidates: Labels, count: int, link_flow: Floats) -> None:
+    """Start with the likely winner, whose gain then rules out most of the others."""
+    strongest, most = 0, 0.0
+    for candidate in range(count):
+        if link_flow[candidates[candidate]] > most:
+            strongest, most = candidate, link_flow[candidates[candidate]]
+    candidates[0], candidates[strongest] = candidates[strongest], candidates[0]
+
+
+@inlined
+def _noise(state: RandomState, temperature: float) -> float:
+    return temperature * _gumbel(state) if temperature > 0 else 0.0
+
+
+@lean_kernel
 def _gumbel(state: RandomState) -> float:
     """Draw the noise that turns a choice of the lowest cost into a heat bath."""
     return -fast_log(_TRACE - min(fast_log(_TRACE + random_fraction(state)), 0.0))
 
 
 @inlined
-def _join(
-    rates: Floats, module: int, unit_rates: Floats, unit: int, between: float, sign: float
-) -> None:
-    """Add a unit's rates to a module, or with a negative sign take them away."""
-    for column in range(COST):
-        rates[module, column] += sign * unit_rates[unit, column]
-    rates[module, EXIT] -= sign * between
-    rates[module, ENTER] -= sign * between
-
-
-@inlined
 def _reassign(modules: _Modules, unit: int, module: int) -> None:
     left = modules.module_of[unit]
     modules.module_of[unit] = module
-    if modules.sizes[module] == 0:
+    if modules.rates[module, _SIZE] == 0:
         modules.vacant[0] -= 1
-    modules.sizes[module] += 1
-    modules.sizes[left] -= 1
-    if modules.sizes[left] == 0:
+    modules.rates[module, _SIZE] += 1
+    modules.rates[left, _SIZE] -= 1
+    if modules.rates[left, _SIZE] == 0:
         modules.vacant[0] += 1
         modules.vacant[modules.vacant[0]] = left
         for column in range(COLUMNS):
@@ -204,23 +244,20 @@ def _reassign(modules: _Modules, unit: int, module: int) -> None:
 
 
 @kernel
-def _opened(graph: Graph, start: Grouping, objective: Objective) -> _Modules:
+def _opened(graph: Graph, start: Grouping) -> _Modules:
     count, used = graph.container.size, start.container.size
-    rates, index_use = np.zeros((count + 1, COLUMNS)), graph.other_use.copy()
+    rates, index_use = line_table(count + 1), graph.other_use.copy()
     for module in range(used):
-        _join(rates, module, start.rates, module, 0.0, 1.0)
-        rates[module, COST] = module_cost(
-            objective, rates[module, EXIT], rates[module, ENTER], rates[module, FLOW]
-        )
+        for column in range(COLUMNS):
+            rates[module, column] = start.rates[module, column]
         index_use[start.container[module]] += rates[module, ENTER]
-    sizes = np.zeros(count + 1, np.int32)
     for module in start.module_of:
-        sizes[module] += 1
+        rates[module, _SIZE] += 1
     vacant = np.empty(count + 2, np.uint32)
     vacant[0] = count + 1 - used
     for height in range(1, count + 2 - used):
         vacant[height] = count + 1 - height
-    return _Modules(start.module_of.copy(), rates, sizes, vacant, index_use)
+    return _Modules(start.module_of.copy(), rates, vacant, index_use)
 
 
 @kernel
@@ -248,23 +285,3 @@ def _group_sums(graph: Graph, module_of: Labels) -> GroupSums:
         for unit in range(module_of.size):
             add_unit(table, graph.groups, unit, module_of[unit], 1.0)
     return table
-
-
-@kernel
-def grouped_by(graph: Graph, module_of: Labels, count: int) -> Grouping:
-    """Return the grouping that puts the units in these modules, none of which is empty."""
-    rates, container = np.zeros((count, COLUMNS)), np.empty(count, np.uint32)
-    links, group_sums = graph.links, empty_sums(graph.groups)
-    for unit in range(module_of.size):
-        module = module_of[unit]
-        between = graph.rates[unit, SOURCE] * rates[module, TARGET]
-        between += graph.rates[unit, TARGET] * rates[module, SOURCE]
-        for link in range(links.starts[unit], links.starts[unit + 1]):
-            if links.columns[link] < unit and module_of[links.columns[link]] == module:
-                between += links.values[link]
-        if graph.groups.columns.size:
-            between += group_flow(group_sums, graph.groups, unit, module)
-            add_unit(group_sums, graph.groups, unit, module, 1.0)
-        _join(rates, module, graph.rates, unit, between, 1.0)
-        container[module] = graph.container[unit]
-    return Grouping(module_of, rates, container)

@@ -2,43 +2,53 @@
 
 Three steps take turns, each kept only where it shortens the code: the levels above the finest
 modules are searched afresh, the finest modules are tuned within their parents, and they are split.
+
+Modules shrink once they have a parent, whose small codebook makes them cheap to enter, so a parent
+may pay only after that tuning. The first rounds are therefore ventures: they look for parents as if
+the modules had already shrunk, and are judged only at their end.
 """
 
 import numpy as np
 
 from flowatlas_core.arrays import Mask, sum_by
-from flowatlas_core.communities.search.graph import (
-    ENTER,
-    EXIT,
-    FLOW,
-    Graph,
-    Grouping,
-    coarsened,
-    confined,
-    size,
-)
+from flowatlas_core.communities.search.coarsening import coarsened, confined
+from flowatlas_core.communities.search.graph import ENTER, EXIT, FLOW, Graph, Grouping, size
+from flowatlas_core.communities.search.groupings import components, fill_costs, grouped_by
 from flowatlas_core.communities.search.hierarchy import ROUNDING, Hierarchy, deepened, pruned
 from flowatlas_core.communities.search.objective import terms
-from flowatlas_core.communities.search.two_level import Search, by_components, rounds
+from flowatlas_core.communities.search.two_level import Search, rounds
 from flowatlas_core.progress import Progress
+from flowatlas_core.randomness import random_fraction
+
+# How much more often a venture expects modules to be entered. No one factor suits all networks.
+_LEAST_GROWTH, _MOST_GROWTH = 1.1, 2.2
 
 
-def nest(search: Search, graph: Graph, grouping: Grouping, progress: Progress) -> Hierarchy:
+def nest(
+    search: Search, graph: Graph, grouping: Grouping, progress: Progress, ventures: int = 0
+) -> Hierarchy:
     """Grow a flat grouping into the best hierarchy that the search finds."""
-    tree = Hierarchy.flat(grouping)
-    cost = hierarchy_cost(search, tree)
-    for step in rounds(progress):
-        raised = _with_new_branches(search, graph, tree.finest, step.part(0, 0.2))
-        if hierarchy_cost(search, raised) < cost - ROUNDING:
-            tree = raised
-        if tree.parent.size > 1:
-            finest = search.tune(within_branches(graph, tree), tree.finest, step.part(0.2, 0.7))
-            tree = tree._replace(finest=finest)
-        tree = pruned(_split(search, graph, tree, step.part(0.7, 1)), search.objective)
-        cost, earlier = hierarchy_cost(search, tree), cost
-        if earlier - cost <= search.least_gain:
+    best = Hierarchy.flat(grouping)
+    cost = flat_cost = hierarchy_cost(search, best)
+    for done, step in enumerate(rounds(progress)):
+        growth = _drawn_growth(search) if done < ventures else 1.0
+        grown = _with_new_branches(search, graph, best.finest, growth, step.part(0, 0.2))
+        tree = pruned(grown, search.objective)
+        new_cost = hierarchy_cost(search, tree)
+        venture = done < ventures and new_cost < flat_cost - search.least_gain
+        if venture:
+            tree = grown
+        elif new_cost >= cost - ROUNDING:
+            if done > 0:
+                break
+            tree = best
+        tree = _refined(search, graph, tree, step.part(0.2, 1))
+        gain = cost - hierarchy_cost(search, tree)
+        if gain > 0:
+            best, cost = tree, cost - gain
+        if gain <= search.least_gain and not venture:
             break
-    return tree
+    return best
 
 
 def hierarchy_cost(search: Search, tree: Hierarchy) -> float:
@@ -51,18 +61,24 @@ def within_branches(graph: Graph, tree: Hierarchy) -> Graph:
     return confined(graph, tree.finest.container[tree.finest.module_of], tree.other_use())
 
 
+def _drawn_growth(search: Search) -> float:
+    return float(_LEAST_GROWTH * (_MOST_GROWTH / _LEAST_GROWTH) ** random_fraction(search.state))
+
+
 def _with_new_branches(
-    search: Search, graph: Graph, finest: Grouping, progress: Progress
+    search: Search, graph: Graph, finest: Grouping, growth: float, progress: Progress
 ) -> Hierarchy:
-    """Group the finest modules as if they were nodes, each visited whenever it is entered."""
+    """Group the finest modules as if they were nodes, visited `growth` times on each entry."""
     finest = finest._replace(container=np.zeros(size(finest), np.uint32))
-    rates = finest.rates.copy()
-    rates[:, FLOW] = rates[:, ENTER]
-    index = coarsened(graph, finest._replace(rates=rates))
-    merged = search.find(index, progress.part(0, 0.3))
+    index = _visited_on_entry(search, coarsened(graph, finest), 1.0)
+    foreseen = index if growth == 1 else _visited_on_entry(search, index, growth)
+    merged = search.find(foreseen, progress.part(0, 0.3))
     # Merging pairs seldom builds one large core around the hubs. Shedding from the whole does.
-    shed = search.tune(index, by_components(index), progress.part(0.3, 0.5))
-    groups = search.best_of(index, merged, shed) if size(shed) > 1 else merged
+    whole = grouped_by(foreseen, search.objective, components(index.links))
+    shed = search.tune(foreseen, whole, progress.part(0.3, 0.5))
+    groups = search.best_of(foreseen, merged, shed) if size(shed) > 1 else merged
+    if growth != 1:
+        groups = grouped_by(index, search.objective, groups.module_of)
     if size(groups) in (1, size(index)):
         return Hierarchy.flat(finest)
     # Even where the level as a whole does not pay, some of its groups may; pruning keeps those.
@@ -70,16 +86,25 @@ def _with_new_branches(
     if _pays(search, index, groups).all():
         upper = nest(search, index, groups, progress.part(0.5, 1))
     every_group = np.ones(size(upper.finest), np.bool_)
-    tree = deepened(upper, every_group, finest._replace(container=upper.finest.module_of))
-    return pruned(tree, search.objective)
+    return deepened(upper, every_group, finest._replace(container=upper.finest.module_of))
 
 
-def _split(search: Search, graph: Graph, tree: Hierarchy, progress: Progress) -> Hierarchy:
-    """Give submodules to those of the finest modules in which they pay."""
+def _visited_on_entry(search: Search, graph: Graph, growth: float) -> Graph:
+    rates = graph.rates.copy()
+    rates[:, FLOW] = growth * rates[:, ENTER]
+    fill_costs(rates, search.objective)
+    return graph._replace(rates=rates)
+
+
+def _refined(search: Search, graph: Graph, tree: Hierarchy, progress: Progress) -> Hierarchy:
+    """Tune the finest modules within their parents, and split those in which submodules pay."""
+    if tree.parent.size > 1:
+        finest = search.tune(within_branches(graph, tree), tree.finest, progress.part(0, 0.6))
+        tree = tree._replace(finest=finest)
     inside = confined(graph, tree.finest.module_of, tree.finest.rates[:, EXIT])
-    parts = search.agglomerate(inside, progress)
+    parts = search.agglomerate(inside, progress.part(0.6, 1))
     pays = _pays(search, inside, parts)
-    return deepened(tree, pays, parts) if pays.any() else tree
+    return pruned(deepened(tree, pays, parts) if pays.any() else tree, search.objective)
 
 
 def _pays(search: Search, graph: Graph, grouping: Grouping) -> Mask:

@@ -22,6 +22,8 @@ class Objective(NamedTuple):
     """The total count for the Bayesian estimate, or 0 for the standard one."""
     balanced: bool = True
     """Whether every module's enter and exit rates are equal, which saves a logarithm."""
+    bounded: bool = True
+    """Whether no unit is entered more often than it is visited, which bounds a move's gain."""
 
 
 _TABLE_BITS = 8
@@ -78,6 +80,32 @@ def module_cost(objective: Objective, exit: float, enter: float, flow: float) ->
 @inlined
 def index_cost(objective: Objective, use: float) -> float:
     return 0.0 if objective.modularity else term(objective, use)
+
+
+@inlined
+def gain_per_flow(
+    objective: Objective, use: float, exit: float, enter: float, flow: float
+) -> float:
+    """Return the slope s of a bound on what a lone unit gains by joining a module.
+
+    With the flow b between the two, it gains at most s b less the lower of their `merger_cost`s.
+    As φ is convex, s = 1 + ln(2Q / min(exit, enter)) + ln(1 + 2 (flow − enter) / (exit + enter)).
+    """
+    if objective.modularity:
+        return 1.0
+    if not objective.bounded:
+        return 1e300
+    above = abs(use * (exit - enter + 2 * flow))
+    below = abs(min(exit, enter) * (exit + enter))
+    # A double's bits are its binary logarithm, to within 0.09.
+    return 1 + _LN2 * (1.09 + (float_as_bits(above) - float_as_bits(below)) * 2.0**-52)
+
+
+@inlined
+def merger_cost(objective: Objective, enter: float, flow: float) -> float:
+    """Return what it costs at least to put the flow inside a unit into a larger one's codebook."""
+    standard = objective.observations == 0 and not objective.modularity
+    return 2 * _LN2 * (flow - enter) if standard and objective.bounded else 0.0
 
 
 @kernel

@@ -5,9 +5,8 @@ from math import log
 
 import numpy as np
 from scipy.sparse import coo_array, csr_array
-from scipy.sparse.csgraph import connected_components
 
-from flowatlas_core.arrays import Indices, Mask, as_floats, as_indices
+from flowatlas_core.arrays import Indices, Mask, as_floats, as_indices, rows_of
 from flowatlas_core.communities.search.graph import (
     COLUMNS,
     ENTER,
@@ -17,9 +16,10 @@ from flowatlas_core.communities.search.graph import (
     TARGET,
     Graph,
     Grouping,
+    Labels,
     Rows,
 )
-from flowatlas_core.communities.search.moves import grouped_by
+from flowatlas_core.communities.search.groupings import components, fill_costs, grouped_by
 from flowatlas_core.communities.search.objective import Objective, terms
 from flowatlas_core.flow.model import Flow, Jumps, scale_rows
 from flowatlas_core.randomness import stream
@@ -54,23 +54,25 @@ class CodelengthProblem(Problem):
 
 def codelength_problem(flow: Flow, *, bayesian: bool = False) -> CodelengthProblem:
     """Return the search for the shortest codelength of a flow."""
-    links = _both_ways(flow)
-    # Strong components are found without a transposed copy, and these links are symmetric.
-    count, components = connected_components(links, connection="strong")
-    groups = _prior_groups(flow)
+    links, groups = _mean_of_both_ways(flow), _prior_groups(flow)
+    closed = components(_rows(links))
     adrift = (np.diff(links.indptr) == 0) & (groups < 0) & (flow.jumps is not None)
-    if flow.jumps:
-        links = csr_array(links + _introductions(groups, as_indices(components)))
-        count, components = 1, np.zeros_like(components)
+    if flow.jumps and (introductions := _introductions(groups, closed)).nnz:
+        links, closed = csr_array(links + introductions), np.zeros_like(closed)
     graph = _graph(flow, links)
-    balanced = bool(np.abs(graph.rates[:, EXIT] - graph.rates[:, ENTER]).sum() < 1e-12)
-    objective = Objective(observations=flow.observations if bayesian else 0.0, balanced=balanced)
+    exit, enter = graph.rates[:, EXIT], graph.rates[:, ENTER]
+    objective = Objective(
+        observations=flow.observations if bayesian else 0.0,
+        balanced=bool(np.abs(exit - enter).sum() < 1e-12),
+        bounded=bool((enter <= flow.visits * (1 + 1e-6)).all()),
+    )
+    fill_costs(graph.rates, objective)
     node_terms = float(terms(objective, flow.visits).sum())
-    coarsest = grouped_by(graph, components.astype(np.uint32), count)
+    coarsest = grouped_by(graph, objective, closed)
     suggested = None
     if groups.max() >= 0:
-        names, labels = np.unique(groups, return_inverse=True)
-        suggested = grouped_by(graph, labels.astype(np.uint32), names.size)
+        labels = np.unique(groups, return_inverse=True)[1]
+        suggested = grouped_by(graph, objective, labels.astype(np.uint32))
     return CodelengthProblem(
         graph, objective, abs(node_terms), node_terms, coarsest, suggested, adrift
     )
@@ -81,11 +83,18 @@ def modularity_problem(weights: csr_array, resolution: float) -> Problem:
     shares = scale_rows(weights, 1 / float(weights.sum() or 1))
     out_shares, in_shares = shares.sum(axis=1), shares.sum(axis=0)
     flow = Flow(out_shares, shares, Jumps.between_all(-resolution * out_shares, in_shares))
-    return Problem(_graph(flow, _both_ways(flow)), Objective(modularity=True), scale=0.1)
+    graph, objective = _graph(flow, _mean_of_both_ways(flow)), Objective(modularity=True)
+    fill_costs(graph.rates, objective)
+    return Problem(graph, objective, scale=0.1)
 
 
-def _both_ways(flow: Flow) -> csr_array:
-    links = csr_array(2 * flow.links if flow.symmetric else flow.links + flow.links.T)
+def _mean_of_both_ways(flow: Flow) -> csr_array:
+    """Return the symmetric matrix of link flows, without self-links and zeros."""
+    links = flow.links
+    if flow.symmetric and links.data.all() and not links.diagonal().any():
+        return links
+    links = csr_array(links + links.T)
+    links.data /= 2
     rows = np.repeat(np.arange(links.shape[0], dtype=np.int32), np.diff(links.indptr))
     links.data[links.indices == rows] = 0
     links.eliminate_zeros()
@@ -121,7 +130,7 @@ def _interleaved(sources: coo_array, targets: coo_array) -> csr_array:
 
 
 def _rows(matrix: csr_array) -> Rows:
-    starts, columns = as_indices(matrix.indptr), as_indices(matrix.indices)
+    starts, columns = rows_of(matrix)
     return Rows(starts.view(np.uint32), columns.view(np.uint32), as_floats(matrix.data))
 
 
@@ -134,18 +143,18 @@ def _prior_groups(flow: Flow) -> Indices:
     return groups
 
 
-def _introductions(groups: Indices, components: Indices) -> csr_array:
+def _introductions(groups: Indices, closed: Labels) -> csr_array:
     """Return a few negligible links between nodes that jumps alone may draw together.
 
     A unit considers only its neighbours' modules. So each group is strung on a random chain, and
     so is one node of each component, and the move loop then weighs the jumps' true pull.
     """
     random = stream(0, "introductions")
-    across = random.permutation(np.unique(components, return_index=True)[1])
+    across = random.permutation(np.unique(closed, return_index=True)[1])
     grouped = random.permutation(np.flatnonzero(groups >= 0))
     within = grouped[np.argsort(groups[grouped], kind="stable")]
     same_group = np.diff(groups[within]) == 0
     first = np.concatenate([across[:-1], within[:-1][same_group]])
     second = np.concatenate([across[1:], within[1:][same_group]])
     ends = as_indices(np.concatenate([first, second])), as_indices(np.concatenate([second, first]))
-    return csr_array((np.full(ends[0].size, _NEGLIGIBLE), ends), shape=(components.size,) * 2)
+    return csr_array((np.full(ends[0].size, _NEGLIGIBLE), ends), shape=(closed.size,) * 2)

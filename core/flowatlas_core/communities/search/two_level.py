@@ -2,36 +2,45 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import connected_components
 
 from flowatlas_core.arrays import Floats
+from flowatlas_core.communities.search.coarsening import coarsened
 from flowatlas_core.communities.search.graph import (
+    COST,
     ENTER,
-    EXIT,
-    FLOW,
     Graph,
     Grouping,
-    coarsened,
-    confined,
-    labels_of_parts,
+    Labels,
     singletons,
     size,
 )
-from flowatlas_core.communities.search.moves import grouped_by, move_units
-from flowatlas_core.communities.search.objective import Objective, index_cost, module_cost
+from flowatlas_core.communities.search.groupings import parts_of
+from flowatlas_core.communities.search.moves import move_units
+from flowatlas_core.communities.search.objective import Objective, index_cost
 from flowatlas_core.compiled import kernel
 from flowatlas_core.progress import Progress
 from flowatlas_core.randomness import RandomState
 
-_MOST_SWEEPS = 10
 _MOST_ROUNDS = 20
 # Coarse tuning moves parts of modules, then parts made of such parts, up to this many sizes.
 _PART_SIZES = 3
 # In units of a node's mean flow: from where borders melt to where they are all but frozen.
 _TEMPERATURES = np.geomspace(1, 0.03, 150)
+# After a level with this many links, a climb returns to Python to report its progress.
+_MANY_LINKS = 200_000
+
+
+class _Climb(NamedTuple):
+    """Where a climb from nodes to ever larger units has come."""
+
+    graph: Graph
+    grouping: Grouping
+    unit_of: Labels
+    part_sizes: int
+    at_top: bool
 
 
 @dataclass(frozen=True)
@@ -42,6 +51,8 @@ class Search:
     state: RandomState
     least_gain: float
     """A round of tuning that lowers the cost by less is the last."""
+    sweeps: int = 4
+    """The most sweeps at one level. More are wasted where tuning follows."""
 
     def costs(self, other_use: Floats, grouping: Grouping) -> Floats:
         """Return the cost of a grouping in each container."""
@@ -84,30 +95,12 @@ class Search:
     def _climb(
         self, graph: Graph, start: Grouping, part_sizes: int, progress: Progress
     ) -> Grouping:
-        grouping = move_units(graph, start, self.objective, self.state, _MOST_SWEEPS, 0.0)
-        if size(grouping) == size(graph):
-            return grouping
-        parts = self._parts(graph, grouping) if part_sizes > 0 else grouping
-        start = grouping._replace(module_of=labels_of_parts(parts, grouping.module_of))
-        coarse = self._climb(coarsened(graph, parts), start, part_sizes - 1, progress.part(0.5, 1))
-        return coarse._replace(module_of=coarse.module_of[parts.module_of])
-
-    def _parts(self, graph: Graph, grouping: Grouping) -> Grouping:
-        """Cut each module into small, well-knit parts (after Traag, Waltman and van Eck 2019)."""
-        inside = confined(graph, grouping.module_of, grouping.rates[:, EXIT])
-        parts = move_units(inside, singletons(inside), self.objective, self.state, 1, 0.0)
-        if size(parts) == size(graph):
-            return grouping
-        return parts._replace(container=grouping.container[parts.container])
-
-
-def by_components(graph: Graph) -> Grouping:
-    """Make a module of each connected component."""
-    starts, neighbours, flows = graph.links
-    links = csr_array((flows, neighbours.view(np.int32), starts.view(np.int32)), (size(graph),) * 2)
-    # Strong components are found without a transposed copy, and these links are symmetric.
-    count, labels = connected_components(links, connection="strong")
-    return grouped_by(graph, labels.astype(np.uint32), count)
+        climb = _Climb(graph, start, np.arange(size(graph), dtype=np.uint32), part_sizes, False)
+        left = 1.0
+        while not (climb := _climbed(climb, self.objective, self.state, self.sweeps)).at_top:
+            left /= 2
+            progress(1 - left)
+        return Grouping(climb.unit_of, climb.grouping.rates, climb.grouping.container)
 
 
 def rounds(progress: Progress) -> Iterator[Progress]:
@@ -117,13 +110,35 @@ def rounds(progress: Progress) -> Iterator[Progress]:
 
 
 @kernel
+def _climbed(climb: _Climb, objective: Objective, state: RandomState, sweeps: int) -> _Climb:
+    """Move the units and merge them into larger ones, level by level, until none merge."""
+    graph, grouping, unit_of, part_sizes, _ = climb
+    while True:
+        count, links = graph.container.size, graph.links.columns.size
+        grouping = move_units(graph, grouping, objective, state, sweeps, np.float64(0))
+        if grouping.container.size == count:
+            return _Climb(graph, grouping, unit_of, part_sizes, True)
+        parts = parts_of(graph, grouping, objective, state) if part_sizes > 0 else grouping
+        if parts.container.size == count:
+            parts = grouping
+        module_of = np.empty(parts.container.size, np.uint32)
+        for unit in range(count):
+            module_of[parts.module_of[unit]] = grouping.module_of[unit]
+        for node in range(unit_of.size):
+            unit_of[node] = parts.module_of[unit_of[node]]
+        graph = coarsened(graph, parts)
+        grouping = Grouping(module_of, grouping.rates, grouping.container)
+        part_sizes -= 1
+        if links > _MANY_LINKS:
+            return _Climb(graph, grouping, unit_of, part_sizes, False)
+
+
+@kernel
 def _costs(other_use: Floats, grouping: Grouping, objective: Objective) -> Floats:
-    costs, use, rates = np.zeros(other_use.size), other_use.copy(), grouping.rates
+    costs, use = np.zeros(other_use.size), other_use.copy()
     for module, container in enumerate(grouping.container):
-        use[container] += rates[module, ENTER]
-        costs[container] += module_cost(
-            objective, rates[module, EXIT], rates[module, ENTER], rates[module, FLOW]
-        )
+        use[container] += grouping.rates[module, ENTER]
+        costs[container] += grouping.rates[module, COST]
     for container in range(costs.size):
         costs[container] += index_cost(objective, use[container])
     return costs

@@ -149,9 +149,9 @@ class PartitionParameters(Parameters):
         if self.method == "girvan_newman":
             return Estimate(200 * links + 300 * nodes, girvan_newman_seconds(nodes, links))
         at_once = min(threads, self.trial_count)
-        memory = 100 * links + 300 * nodes + at_once * (60 * links + 200 * nodes)
+        memory = 70 * links + 200 * nodes + at_once * (30 * links + 200 * nodes)
         effort = (1 if self.two_level or self.method != "map_equation" else 2) + 6 * self.anneal
-        seconds = 1e-3 + effort * (0.6e-6 * links + 2e-6 * nodes)
+        seconds = 1e-3 + effort * (0.4e-6 * links + 2e-6 * nodes)
         return Estimate(memory, seconds * self.trial_count)
 
     def citations(self, *, directed: bool) -> list[Citation]:
