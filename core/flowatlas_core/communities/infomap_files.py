@@ -12,7 +12,6 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
-from flowatlas_core.arrays import Indices
 from flowatlas_core.communities.coding_tree import CodingTree, sibling_links
 from flowatlas_core.communities.partition import rank_within
 from flowatlas_core.communities.tables import tree_order
@@ -32,14 +31,13 @@ def write_clu(network: Network, tree: CodingTree) -> Iterator[bytes]:
 def write_tree(network: Network, tree: CodingTree) -> Iterator[bytes]:
     """Write each node's path of modules, which ends in its rank in the finest."""
     yield _header(network, tree, "path flow name node_id")
-    partition = tree.partition
-    paths = side_by_side(
-        partition.paths.take(partition.module_of), _node_ranks(tree), separator=":"
-    )
+    partition, order = tree.partition, tree_order(tree)
+    ranks = rank_within(partition.module_of, order)
+    paths = side_by_side(partition.paths.take(partition.module_of), ranks, separator=":")
     names = one_line(labels_or_ids(network.ids, network.attributes.get("label")))
     quoted = side_by_side('"', names, '"', separator="")
     rows = side_by_side(paths, tree.visits, quoted, infomap_ids(network))
-    yield from _in_order(rows, tree_order(tree))
+    yield from _in_order(rows, order)
 
 
 def write_ftree(
@@ -51,7 +49,7 @@ def write_ftree(
     partition, count = tree.partition, tree.partition.module_count
     links = sibling_links(link_flow, partition, symmetric=symmetric, with_nodes=True)
     parent = np.concatenate([partition.parent, partition.module_of])
-    rank = np.concatenate([partition.rank, _node_ranks(tree)])
+    rank = np.concatenate([partition.rank, rank_within(partition.module_of, tree_order(tree))])
     section, sources, targets = parent[links.row], rank[links.row], rank[links.col]
     if symmetric:
         sources, targets = np.minimum(sources, targets), np.maximum(sources, targets)
@@ -69,10 +67,6 @@ def write_ftree(
     order = np.lexsort([np.concatenate(key) for key in keys])
     rows = side_by_side(sources, targets, links.data)
     yield from _in_order(pa.concat_arrays([headings, rows]), order)
-
-
-def _node_ranks(tree: CodingTree) -> Indices:
-    return rank_within(tree.partition.module_of, tree_order(tree))
 
 
 def _header(network: Network, tree: CodingTree, *columns: str) -> bytes:

@@ -16,11 +16,11 @@ def modularity(network: Network, modules: Indices, resolution: float = 1.0) -> f
     total = network.weights.sum()
     if total == 0:
         return 0.0
-    starts, ends, count = modules[network.sources], modules[network.targets], modules.max() + 1
-    leaving = sum_by(starts, network.weights, count) / total
-    arriving = sum_by(ends, network.weights, count) / total
+    count = modules.max() + 1
+    leaving, arriving = (sum_by(modules, each, count) / total for each in network.end_weights())
     expected = leaving * arriving if network.directed else ((leaving + arriving) / 2) ** 2
-    return float(network.weights[starts == ends].sum() / total - resolution * expected.sum())
+    inside = modules[network.sources] == modules[network.targets]
+    return float(network.weights.sum(where=inside) / total - resolution * expected.sum())
 
 
 def modularity_weights(network: Network) -> csr_array:

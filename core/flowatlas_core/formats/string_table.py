@@ -19,6 +19,7 @@ from flowatlas_core.formats.buffers import (
     packed_strings,
     read_only_bytes,
 )
+from flowatlas_core.memory import prefetch
 
 Words = NDArray[np.uint64]
 
@@ -103,13 +104,13 @@ def _add(
             for at in range(bounds[first + item], bounds[first + item + 1]):
                 code = (code ^ (code >> half) ^ np.uint64(text[at])) * multiplier
             hashes[item] = (code ^ (code >> half)) * multiplier >> half
-        # These three loops only bring the likely entries into the cache.
+            prefetch(slots, hashes[item] & mask)
+        # These two loops only bring the likely entries into the cache.
+        for item in range(size):
+            numbers[first + item] = max(int(np.int64(slots[hashes[item] & mask] & low)) - 1, 0)
+            prefetch(offsets, numbers[first + item])
         for item in range(first, first + size):
-            numbers[item] = slots[hashes[item - first] & mask] & low
-        for item in range(first, first + size):
-            numbers[item] = offsets[numbers[item]]
-        for item in range(first, first + size):
-            numbers[item] = data[numbers[item] - 1] if numbers[item] else 0
+            prefetch(data, offsets[numbers[item]])
 
         for item in range(size):
             start = bounds[first + item]

@@ -87,9 +87,17 @@ def test_the_order_of_lines_and_ends_changes_no_bit(read, seed):
         assert weight == pytest.approx(sum(row[2] for row in rows if set(row[:2]) == set(pair)))
 
 
-def test_natural_order_agrees_with_a_plain_sort():
+@pytest.mark.parametrize(
+    "pieces",
+    [
+        ["0", "1", "9", "a", "Z", "-", " ", "é", "9" * 254, "1" + "0" * 254],
+        ["1", "9", "25"],
+        ["0", "1", "9"],
+        ["1", "9999"],
+    ],
+)
+def test_natural_order_agrees_with_a_plain_sort(pieces):
     generator = random.Random(1)
-    pieces = ["0", "1", "9", "a", "Z", "-", " ", "é", "9" * 254, "1" + "0" * 254]
     ids = list(
         {"".join(generator.choices(pieces, k=generator.randint(1, 5))): 0 for _ in range(999)}
     )

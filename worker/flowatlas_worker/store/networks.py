@@ -10,7 +10,6 @@ import pyarrow as pa
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from flowatlas_core.arrays import as_floats, as_indices
 from flowatlas_core.errors import InputError, did_you_mean, quoted, some_of
 from flowatlas_core.formats import beside
 from flowatlas_core.network import Network
@@ -83,12 +82,17 @@ class NetworkHandle:
 
     @cached_property
     def _network(self) -> Network:
-        links = open_table(self._database, self.id, "links").whole()
+        sources, targets = np.empty(self.links, np.int32), np.empty(self.links, np.int32)
+        weights, start = np.empty(self.links), 0
+        # In batches, as Arrow would keep the memory of a whole table long after its use.
+        for batch in open_table(self._database, self.id, "links").batches():
+            rows = slice(start, start := start + batch.num_rows)
+            sources[rows], targets[rows], weights[rows] = batch.columns
         return Network(
             self.ids,
-            as_indices(links["source"].to_numpy()),
-            as_indices(links["target"].to_numpy()),
-            as_floats(links["weight"].to_numpy()),
+            sources,
+            targets,
+            weights,
             directed=self.directed,
             weighted=self.weighted,
             bipartite=self.bipartite,

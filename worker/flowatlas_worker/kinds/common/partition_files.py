@@ -20,8 +20,11 @@ _TEXT = "text/plain; charset=utf-8"
 
 def link_flow_table(network: Network, flow: Flow, *, undirected: bool) -> pa.Table:
     """Return the flow on each unit of a node's out-weight, from which `.ftree` gets link flows."""
-    weights = undirected_weights(network) if undirected else network.adjacency
-    return pa.table({"flow_per_weight": ratio(flow.links.sum(axis=1), weights.sum(axis=1))})
+    out_weight, in_weight = network.end_weights()
+    if undirected or not network.directed:
+        loops = network.with_links(network.sources == network.targets)
+        out_weight = out_weight + in_weight - loops.end_weights()[0]
+    return pa.table({"flow_per_weight": ratio(flow.links.sum(axis=1), out_weight)})
 
 
 def _stored_network(job: StoredJob) -> StoredNetwork:

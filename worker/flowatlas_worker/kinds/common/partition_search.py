@@ -109,7 +109,7 @@ def _warnings(network: Network, detector: Detector, tree: CodingTree) -> list[st
     elif modules == nodes:
         warnings.append(f"Each node is a module of its own. For larger modules, try {larger}.")
     # Below ln N links a node, chance alone leaves a random network with loosely tied parts.
-    degree = network.adjacency.nnz / nodes
+    degree = network.link_count * (1 if network.directed else 2) / nodes
     if detector.method == "map_equation" and not has_prior and modules > 1 and degree < log(nodes):
         warnings.append(
             f"With {degree:.1f} links a node, fewer than ln N = {log(nodes):.1f}, some modules may"
