@@ -82,4 +82,4 @@ def test_no_kind_slows_the_start_with_a_heavy_import():
     script = "import sys, flowatlas_worker.registry as r; r.all_kinds(); print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
 
-    assert {"sklearn", "scipy.stats", "networkit", "matplotlib"} & set(loaded) == set()
+    assert {"sklearn", "scipy.stats", "scipy.optimize", "matplotlib"} & set(loaded) == set()

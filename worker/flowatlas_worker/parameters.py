@@ -1,9 +1,10 @@
 """The base of every kind's parameters, and the field types that kinds share."""
 
 from collections.abc import Mapping
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Self, TypeVar
 
 from pydantic import (
+    AfterValidator,
     BaseModel,
     BeforeValidator,
     ConfigDict,
@@ -13,7 +14,7 @@ from pydantic import (
     model_validator,
 )
 
-from flowatlas_core.errors import InputError
+from flowatlas_core.errors import InputError, quoted
 
 
 def _integer_as_text(value: object) -> object:
@@ -24,6 +25,19 @@ NodeId = Annotated[str, BeforeValidator(_integer_as_text, json_schema_input_type
 Count = Annotated[int, Field(ge=1, le=2**31 - 1)]
 Probability = Annotated[float, Field(ge=0, le=1)]
 Name = Annotated[str, Field(min_length=1, max_length=200)]
+Item = TypeVar("Item")
+
+
+def _refuse_repeats(items: list[Item]) -> list[Item]:
+    seen = set()
+    for item in items:
+        if item in seen:
+            raise InputError(f"{quoted(item)} is listed twice. List it once.")
+        seen.add(item)
+    return items
+
+
+Distinct = Annotated[list[Item], AfterValidator(_refuse_repeats)]
 
 
 class Parameters(BaseModel):

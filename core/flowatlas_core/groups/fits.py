@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 import numpy as np
 import pyarrow as pa
-from scipy.optimize import brentq
 from scipy.special import erfcx, log_ndtr, ndtr, stdtr
 
 from flowatlas_core.arrays import Counts, Floats, Indices, sum_by
@@ -110,6 +109,8 @@ def _truncated_normal(values: Floats) -> tuple[float, float]:
 
     cut = _DEEPEST_CUT
     if mismatch(cut) > 0:
+        from scipy.optimize import brentq  # slow to import, and every process loads this file
+
         cut = brentq(mismatch, -excess / deviation - 1, cut)
     sigma = excess / standard_excess(cut)
     return values.min() - cut * sigma, sigma

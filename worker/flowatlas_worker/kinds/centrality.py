@@ -13,10 +13,10 @@ from flowatlas_core.communities.tables import ranked_node_table
 from flowatlas_worker.figures.centrality import FIGURES
 from flowatlas_worker.kind import Citation, Inputs, Kind, Result, Run
 from flowatlas_worker.kinds.common.measure_papers import MAP_EQUATION_CENTRALITY
-from flowatlas_worker.kinds.common.measures import Distinct, MeasureParameters, in_turn, stretches
+from flowatlas_worker.kinds.common.measures import MeasureParameters, in_turn, stretches
 from flowatlas_worker.kinds.common.partition_files import RESULTS_GRAPHML
 from flowatlas_worker.kinds.common.partition_source import obtain_partition
-from flowatlas_worker.parameters import Name, NodeId
+from flowatlas_worker.parameters import Distinct, Name, NodeId
 
 
 class CentralityParameters(MeasureParameters):

@@ -28,8 +28,7 @@ from flowatlas_worker.kinds.common.groups import (
     periods_of,
     require_room,
 )
-from flowatlas_worker.kinds.common.measures import Distinct
-from flowatlas_worker.parameters import Count, Probability
+from flowatlas_worker.parameters import Count, Distinct, Probability
 
 
 class GroupFitParameters(ModelParameters):

@@ -16,11 +16,10 @@ from flowatlas_core.similarity.splits import check_splittable
 from flowatlas_core.validation.averages import averaged
 from flowatlas_worker.figures.link_prediction import FIGURES
 from flowatlas_worker.kind import Citation, Estimate, Inputs, Kind, Result, Run
-from flowatlas_worker.kinds.common.measures import Distinct
 from flowatlas_worker.kinds.common.partition_parameters import PartitionParameters
 from flowatlas_worker.kinds.common.partition_source import DEFAULT_PARTITION
 from flowatlas_worker.kinds.common.similarity_papers import cite_methods
-from flowatlas_worker.parameters import Count, Parameters
+from flowatlas_worker.parameters import Count, Distinct, Parameters
 
 _CURVE_STRETCHES = 100
 _CURVE_COLUMNS = ("false_positive_rate", "true_positive_rate", "precision")

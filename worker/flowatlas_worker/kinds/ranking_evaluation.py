@@ -14,11 +14,11 @@ from flowatlas_core.spreading.evaluation import Rankings, measure_means
 from flowatlas_worker.figures.spreading import RANKING_EVALUATION
 from flowatlas_worker.kind import Citation, Estimate, Inputs, Kind, Result, Run
 from flowatlas_worker.kinds.common import measure_papers as papers
-from flowatlas_worker.kinds.common.measures import Distinct, MeasureParameters, in_turn, stretches
+from flowatlas_worker.kinds.common.measures import MeasureParameters, in_turn, stretches
 from flowatlas_worker.kinds.common.node_numbers import node_numbers
 from flowatlas_worker.kinds.common.outbreaks import Model, OutbreakParameters, weight_warnings
 from flowatlas_worker.kinds.common.partition_source import obtain_partition
-from flowatlas_worker.parameters import Name, Probability
+from flowatlas_worker.parameters import Distinct, Name, Probability
 
 _JOURNAL_MEASURES: list[Measure] = [
     "map_equation",

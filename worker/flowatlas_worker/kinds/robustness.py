@@ -19,9 +19,8 @@ from flowatlas_worker.kind import Citation, Estimate, Inputs, Kind, Result, Run
 from flowatlas_worker.kinds.common.candidates import ExperimentParameters, cite_protocol
 from flowatlas_worker.kinds.common.compared_partitions import labels_of
 from flowatlas_worker.kinds.common.measure_papers import MAP_EQUATION_CENTRALITY
-from flowatlas_worker.kinds.common.measures import Distinct
 from flowatlas_worker.kinds.common.validation_papers import ADJUSTED_MUTUAL_INFORMATION
-from flowatlas_worker.parameters import Name, Probability
+from flowatlas_worker.parameters import Distinct, Name, Probability
 
 # Smiljanić, Edler and Rosvall (2020) count modules as recovered from this AMI up.
 _RECOVERED = 0.9

@@ -21,12 +21,12 @@ from flowatlas_worker.figures.spreading import SEED_COMPARISON
 from flowatlas_worker.kind import Citation, Estimate, Inputs, Kind, Result, Run
 from flowatlas_worker.kinds.common.cover_parameters import CoverParameters, at_most_nodes
 from flowatlas_worker.kinds.common.measure_papers import SIR_ON_NETWORKS
-from flowatlas_worker.kinds.common.measures import Distinct, in_turn, stretches
+from flowatlas_worker.kinds.common.measures import in_turn, stretches
 from flowatlas_worker.kinds.common.outbreaks import curve_columns, weight_warnings
 from flowatlas_worker.kinds.common.seed_detectors import TWO_LEVEL, DetectorParameters
 from flowatlas_worker.kinds.common.seed_papers import RCD_MAP
 from flowatlas_worker.kinds.common.seeding import USUAL_COUNT, SeedingParameters
-from flowatlas_worker.parameters import Count, Name
+from flowatlas_worker.parameters import Count, Distinct, Name
 
 NO_DETECTOR = "none"
 

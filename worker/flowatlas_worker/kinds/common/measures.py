@@ -2,16 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
-from typing import Annotated, TypeVar
 
 import numpy as np
-from pydantic import AfterValidator
 
 from flowatlas_core.arrays import Counts, Floats
 from flowatlas_core.centrality.betweenness import search_seconds
 from flowatlas_core.centrality.measures import PATH_BASED, Measure, node_scores
 from flowatlas_core.communities.coding_tree import CodingTree
-from flowatlas_core.errors import InputError, quoted
 from flowatlas_core.progress import Progress
 from flowatlas_worker.kind import Citation, Estimate, Inputs, Run, StoredNetwork
 from flowatlas_worker.kinds.common import measure_papers as papers
@@ -22,9 +19,7 @@ from flowatlas_worker.kinds.common.partition_source import (
     cite_partition,
     estimate_partition,
 )
-from flowatlas_worker.parameters import Count, Parameters
-
-Item = TypeVar("Item")
+from flowatlas_worker.parameters import Count, Distinct, Parameters
 
 _PAPERS = {
     "map_equation": papers.MAP_EQUATION_CENTRALITY,
@@ -42,18 +37,6 @@ _SAMPLING_PAPERS = {
     "closeness": papers.SAMPLED_CLOSENESS,
 }
 _WORTH_A_HINT_SECONDS = 60
-
-
-def _refuse_repeats(items: list[Item]) -> list[Item]:
-    seen = set()
-    for item in items:
-        if item in seen:
-            raise InputError(f"{quoted(item)} is listed twice. List it once.")
-        seen.add(item)
-    return items
-
-
-Distinct = Annotated[list[Item], AfterValidator(_refuse_repeats)]
 
 
 def estimate_measure(
