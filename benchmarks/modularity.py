@@ -6,7 +6,8 @@ import igraph
 import numpy as np
 
 from benchmarks.harness import measure, print_machine, print_table
-from benchmarks.optimiser import TRIALS, load, warm_up
+from benchmarks.networks import load
+from benchmarks.optimiser import TRIALS, warm_up
 from flowatlas_core.communities.detection import Detector, Method
 from flowatlas_core.network import Network
 

@@ -1,90 +1,180 @@
-"""The optimiser beside Infomap: ten trials each, on the same number of threads.
+"""The optimiser beside Infomap's command line: the search alone, and from file to result.
 
-Both start from links in memory and end with the best partition, so both times hold the flow.
+Name networks to run only those, each with all three searches: `power lfr0.6-1M`.
 """
 
 import argparse
-from dataclasses import replace
+import tempfile
+import time
+from contextlib import ExitStack
+from dataclasses import dataclass, replace
+from itertools import count
+from pathlib import Path
 from statistics import geometric_mean, mean
 
-import numpy as np
-from infomap import Infomap, Options
+import pyarrow as pa
+import pyarrow.csv
 
-from benchmarks.harness import Measured, data_file, measure, print_machine, print_table
+from benchmarks.harness import measure, print_machine, print_table
+from benchmarks.infomap_command import FLAGS, Outcome, run_infomap
+from benchmarks.networks import GENERATED, REAL, load
+from benchmarks.service import running_service
+from flowatlas_core.communities.coding_scheme import CodingScheme
 from flowatlas_core.communities.detection import Detector
-from flowatlas_core.formats import ReadOptions, read_network
 from flowatlas_core.network import Network
-from flowatlas_core.validation.lfr import LFR, lfr_network
+from flowatlas_core.progress import SILENT
 
 TRIALS = 10
-FILES = {
-    "power": "power.gml",
-    "polblogs": "polblogs.gml",
-    "facebook": "facebook_combined.txt",
-    "as": "as-22july06.gml",
+SEARCHES = list(FLAGS)
+SMALL = [*REAL, *(f"{family}-{size}" for size in ("10k", "100k") for family in GENERATED)]
+# All searches on all the large networks would keep Infomap busy for hours.
+CASES = dict.fromkeys(SMALL, SEARCHES) | {
+    "lfr0.3-1M": SEARCHES,
+    "lfr0.6-1M": ["regularized"],
+    "geometric-1M": ["nested"],
+    "scale-free-1M": ["two-level"],
+    "lfr0.3-10M": ["two-level", "nested"],
+    "lfr0.6-10M": ["regularized"],
+    "geometric-10M": ["two-level"],
+    "scale-free-10M": ["two-level"],
 }
+SERVED_FROM, ONE_TRIAL_FROM, FEWER_SEEDS_FROM = 95_000, 5_000_000, 500_000
 
 
-def million_links() -> Network:
-    return lfr_network(LFR(nodes=100_000, average_degree=20, max_degree=100, max_size=200))
+@dataclass(frozen=True)
+class Case:
+    name: str
+    network: Network
+    file: Path
+    search: str
+
+    @property
+    def params(self) -> dict:
+        return {
+            "two_level": self.search != "nested",
+            "flow": "regularized" if self.search == "regularized" else "auto",
+            "trials": 1 if self.network.link_count >= ONE_TRIAL_FROM else TRIALS,
+        }
+
+    @property
+    def detector(self) -> Detector:
+        params = self.params
+        return Detector(scheme=CodingScheme(params.pop("flow")), **params)
+
+    @property
+    def threads_by_seed(self) -> dict[int, int]:
+        if self.params["trials"] == 1:
+            return {1: 1}
+        return {1: 1, 2: 2} if self.network.link_count >= FEWER_SEEDS_FROM else {1: 1, 2: 2, 3: 2}
 
 
-def load(name: str) -> Network:
-    if name == "lfr":
-        return million_links()
-    path = data_file(f"networks/{FILES[name]}")
-    return read_network(path, ReadOptions(largest_component=True)).network
+def ours(case: Case, seed: int, threads: int, service) -> Outcome:
+    found = measure(case.detector.detect, replace(case.network), seed=seed, threads=threads)
+    outcome = Outcome(found.value.codelength, found.seconds)
+    if case.network.link_count < SERVED_FROM or seed > 2:
+        return outcome
+    started = time.perf_counter()
+    uploaded = service.upload(case.file, directed=case.network.directed)
+    job = service.run("partition", uploaded, case.params, seed)
+    service.file(job, "partition.tree")
+    seconds = time.perf_counter() - started
+    assert job["summary"]["codelength"] == outcome.codelength
+    peak_memory = service.provenance(job)["peak_memory"]
+    service.delete(f"/v1/networks/{uploaded['id']}").raise_for_status()
+    return replace(outcome, whole_seconds=seconds, peak_memory=peak_memory)
 
 
-def ours(network: Network, detector: Detector, threads: int = 1) -> Measured[float]:
-    uncached = replace(network)
-    return measure(lambda: detector.detect(uncached, threads=threads).codelength)
+def best_within(case: Case, seconds: float) -> float:
+    """Return the shortest codelength of the trials that end within this time."""
+    deadline, network, lengths = time.perf_counter() + seconds, replace(case.network), []
+    run_trial = case.detector.prepare(network, case.detector.scheme.flow_on(network), 1)
+    for trial in count():
+        length = run_trial(trial, SILENT).all[0].codelength
+        if time.perf_counter() > deadline:
+            break
+        lengths.append(length)
+    return min(lengths)
 
 
-def infomap(network: Network, detector: Detector, threads: int = 1) -> Measured[float]:
-    options = Options(
-        directed=network.directed,
-        two_level=detector.two_level,
-        regularized=detector.scheme.flow == "regularized",
-        num_trials=detector.trials,
-        num_threads=threads,
-        parallel_trials=threads > 1,
-        seed=1,
-    )
-    peer = Infomap(options=options)
-    peer.add_nodes(range(network.node_count))
-    peer.add_links(np.column_stack([network.sources, network.targets]))
-    return measure(lambda: peer.run().codelength)
+def compare(case: Case, services: dict) -> dict[str, float]:
+    """Return one row's figures. A speed is Infomap's time over ours."""
+    pairs = []
+    for seed, threads in case.threads_by_seed.items():
+        options = {"directed": case.network.directed, "trials": case.params["trials"]}
+        peer = run_infomap(case.file, case.search, **options, threads=threads, seed=seed)
+        pairs.append((ours(case, seed, threads, services[threads]), peer))
+    mine, peer = pairs[0]
+    row = {"ours, s": mine.search_seconds}
+    row["codelength"] = mean(a.codelength / b.codelength - 1 for a, b in pairs)
+    for threads, (a, b) in enumerate(pairs[:2], 1):
+        row[f"search, {threads}"] = b.search_seconds / a.search_seconds
+        if a.whole_seconds:
+            row[f"file, {threads}"] = b.whole_seconds / a.whole_seconds
+    if case.name in REAL:
+        row["in its time"] = best_within(case, peer.search_seconds) / peer.codelength - 1
+    if len(pairs) == 1:
+        row["memory"] = mine.peak_memory / peer.peak_memory
+    return row
+
+
+def cases(chosen: dict[str, list[str]], folder: Path):
+    for name, searches in chosen.items():
+        network, file = load(name), folder / "links.txt"
+        style = pa.csv.WriteOptions(include_header=False, delimiter=" ")
+        pa.csv.write_csv(pa.table({"s": network.sources, "t": network.targets}), file, style)
+        yield from (Case(name, network, file, search) for search in searches)
 
 
 def warm_up() -> None:
-    Detector(trials=1).detect(lfr_network(LFR(mixing=0.05)))
+    Detector(trials=1).detect(load("geometric-10k"))
+
+
+SPEEDS = ["search, 1", "search, 2", "file, 1", "file, 2"]
+LENGTHS = ["codelength", "in its time"]
+FORMATS = {"ours, s": "{:.2f}"} | dict.fromkeys(SPEEDS, "{:.1f}×")
+FORMATS |= dict.fromkeys(LENGTHS, "{:+z.2%}") | {"memory": "{:.2f}"}
+
+
+def cells(row: dict[str, float]) -> list[str]:
+    return [form.format(row[name]) if name in row else "" for name, form in FORMATS.items()]
+
+
+def summary(rows: list[dict[str, float]], of_speeds, of_lengths) -> list[str]:
+    columns = {name: [row[name] for row in rows if name in row] for name in SPEEDS + LENGTHS}
+    return cells(
+        {
+            name: (of_speeds if name in SPEEDS else of_lengths)(values)
+            for name, values in columns.items()
+            if values
+        }
+    )
+
+
+def table(chosen: dict[str, list[str]], folder: Path, services: dict):
+    rows = {}
+    for case in cases(chosen, folder):
+        row = compare(case, services)
+        rows.setdefault(case.search, []).append(row)
+        yield case.name, f"{case.network.link_count:,}", case.search, *cells(row)
+    for search, some in rows.items():
+        yield "mean", "", search, *summary(some, geometric_mean, mean)
+    every = [row for some in rows.values() for row in some]
+    yield "**mean**", "", "all", *summary(every, geometric_mean, mean)
+    yield "worst", "", "all", *summary(every, min, max)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("networks", nargs="*", default=[*FILES, "lfr"])
-    parser.add_argument("--threads", type=int, default=1)
-    arguments = parser.parse_args()
+    parser.add_argument("networks", nargs="*")
+    chosen = dict.fromkeys(parser.parse_args().networks, SEARCHES) or CASES
     warm_up()
-    speeds, lengths = [], []
-
-    def rows():
-        for name in arguments.networks:
-            network = load(name)
-            for search in ("two-level", "nested"):
-                detector = Detector(two_level=search == "two-level", trials=TRIALS)
-                mine, peer = (run(network, detector, arguments.threads) for run in (ours, infomap))
-                speeds.append(peer.seconds / mine.seconds)
-                lengths.append(mine.value / peer.value - 1)
-                times = f"{mine.seconds:.2f}", f"{peer.seconds:.2f}", f"{speeds[-1]:.1f}×"
-                bits = f"{mine.value:.4f}", f"{lengths[-1]:+.2%}"
-                yield name, f"{network.link_count:,}", search, *times, *bits
-        yield "mean", "", "", "", "", f"{geometric_mean(speeds):.1f}×", "", f"{mean(lengths):+.2%}"
-
     print_machine()
-    columns = ["network", "links", "search", "ours, s", "Infomap, s", "speed", "bits"]
-    print_table([*columns, "against Infomap's"], rows())
+    with ExitStack() as stack:
+        folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
+        services = {n: stack.enter_context(running_service(workers=1, threads=n)) for n in (1, 2)}
+        for service in services.values():
+            service.file(service.run("partition", service.upload("1 2\n2 3")), "partition.tree")
+        print_table(["network", "links", "search", *FORMATS], table(chosen, folder, services))
 
 
 if __name__ == "__main__":

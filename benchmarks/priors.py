@@ -4,8 +4,9 @@ from pathlib import Path
 
 import psutil
 
-from benchmarks.harness import Measured, in_fresh_process, print_machine, print_table
-from benchmarks.optimiser import TRIALS, infomap, million_links, ours, warm_up
+from benchmarks.harness import Measured, in_fresh_process, measure, print_machine, print_table
+from benchmarks.networks import load
+from benchmarks.optimiser import TRIALS, warm_up
 from flowatlas_core.communities.coding_scheme import CodingScheme
 from flowatlas_core.communities.detection import Detector
 from flowatlas_core.network import Network
@@ -17,23 +18,19 @@ SCHEMES = {
 }
 
 
-def search(run, network: Network, scheme: CodingScheme) -> tuple[Measured[float], int]:
+def search(network: Network, scheme: CodingScheme) -> tuple[Measured[float], int]:
     """Return a search's measurements, and the memory that it added to the process."""
     warm_up()
     Path("/proc/self/clear_refs").write_text("5")  # forgets the peak so far
     before = psutil.Process().memory_info().rss
-    measured = run(network, Detector(scheme=scheme, two_level=True, trials=TRIALS))
+    detector = Detector(scheme=scheme, two_level=True, trials=TRIALS)
+    measured = measure(lambda: detector.detect(network).codelength)
     return measured, measured.peak_memory - before
 
 
 def main() -> None:
-    network = million_links()
-    results = {
-        name: in_fresh_process(search, ours, network, each) for name, each in SCHEMES.items()
-    }
-    results["Infomap, regularized"] = in_fresh_process(
-        search, infomap, network, SCHEMES["regularized"]
-    )
+    network = load("lfr0.3-1M")
+    results = {name: in_fresh_process(search, network, each) for name, each in SCHEMES.items()}
     standard, standard_memory = results["standard"]
     print_machine()
     print_table(

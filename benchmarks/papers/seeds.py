@@ -22,7 +22,7 @@ FILES = {"jazz": "jazz.net", "email": "out.arenas-email", "wiki-Vote": "wiki-Vot
 
 # The paper states no number of seeds. At the last of each, the bases' sizes are near its own.
 COUNTS = {"karate": [5, 10], "jazz": [10, 35], "email": [10, 150], "wiki-Vote": [10, 280]}
-# Each resample of wiki-Vote takes a minute of exact betweenness and closeness.
+# Each resample needs exact betweenness, which is slow on wiki-Vote.
 EFFORT = {"wiki-Vote": {"resamples": 4, "runs": 4000}}
 USUAL_EFFORT = {"resamples": 20, "runs": 10_000}
 
