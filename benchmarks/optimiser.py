@@ -33,9 +33,9 @@ CASES = dict.fromkeys(SMALL, SEARCHES) | {
     "lfr0.6-1M": ["regularized"],
     "geometric-1M": ["nested"],
     "scale-free-1M": ["two-level"],
-    "lfr0.3-10M": ["two-level", "nested"],
+    "lfr0.3-10M": ["two-level"],
     "lfr0.6-10M": ["regularized"],
-    "geometric-10M": ["two-level"],
+    "geometric-10M": ["nested"],
     "scale-free-10M": ["two-level"],
 }
 SERVED_FROM, ONE_TRIAL_FROM, FEWER_SEEDS_FROM = 95_000, 5_000_000, 500_000
@@ -80,7 +80,6 @@ def ours(case: Case, seed: int, threads: int, service) -> Outcome:
     seconds = time.perf_counter() - started
     assert job["summary"]["codelength"] == outcome.codelength
     peak_memory = service.provenance(job)["peak_memory"]
-    service.delete(f"/v1/networks/{uploaded['id']}").raise_for_status()
     return replace(outcome, whole_seconds=seconds, peak_memory=peak_memory)
 
 
@@ -94,6 +93,17 @@ def best_within(case: Case, seconds: float) -> float:
             break
         lengths.append(length)
     return min(lengths)
+
+
+def gain_from_two_threads(case: Case) -> float:
+    one, two = (measure(case.detector.detect, replace(case.network), threads=n) for n in (1, 2))
+    assert one.value.codelength == two.value.codelength
+    return one.seconds / two.seconds
+
+
+def seconds_on_a_tenth(case: Case) -> float:
+    network = load(case.name.replace("10M", "1M"))
+    return mean(measure(case.detector.detect, replace(network), seed=n).seconds for n in (1, 2, 3))
 
 
 def compare(case: Case, services: dict) -> dict[str, float]:
@@ -114,6 +124,9 @@ def compare(case: Case, services: dict) -> dict[str, float]:
         row["in its time"] = best_within(case, peer.search_seconds) / peer.codelength - 1
     if len(pairs) == 1:
         row["memory"] = mine.peak_memory / peer.peak_memory
+        row["growth"] = mine.search_seconds / seconds_on_a_tenth(case)
+    else:
+        row["two threads"] = gain_from_two_threads(case)
     return row
 
 
@@ -129,10 +142,10 @@ def warm_up() -> None:
     Detector(trials=1).detect(load("geometric-10k"))
 
 
-SPEEDS = ["search, 1", "search, 2", "file, 1", "file, 2"]
+SPEEDS = ["search, 1", "search, 2", "file, 1", "file, 2", "two threads"]
 LENGTHS = ["codelength", "in its time"]
-FORMATS = {"ours, s": "{:.2f}"} | dict.fromkeys(SPEEDS, "{:.1f}×")
-FORMATS |= dict.fromkeys(LENGTHS, "{:+z.2%}") | {"memory": "{:.2f}"}
+FORMATS = {"ours, s": "{:.2f}"} | dict.fromkeys(SPEEDS, "{:.1f}×") | {"two threads": "{:.2f}×"}
+FORMATS |= dict.fromkeys(LENGTHS, "{:+z.2%}") | {"memory": "{:.2f}", "growth": "{:.0f}×"}
 
 
 def cells(row: dict[str, float]) -> list[str]:
