@@ -1,12 +1,9 @@
 """The move loop: each unit in turn joins the neighbouring module that lowers the cost most."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from flowatlas_core.arrays import Floats, Mask
 from flowatlas_core.communities.search.graph import (
-    COLUMNS,
     COST,
     ENTER,
     EXIT,
@@ -35,8 +32,16 @@ from flowatlas_core.communities.search.objective import (
     merger_cost,
     module_cost,
 )
+from flowatlas_core.communities.search.open_modules import (
+    LINK_FLOW,
+    SIZE,
+    OpenModules,
+    closed,
+    opened,
+    reassign,
+)
 from flowatlas_core.compiled import inlined, kernel, lean_kernel
-from flowatlas_core.memory import line_table, prefetch
+from flowatlas_core.memory import prefetch
 from flowatlas_core.randomness import RandomState, random_fraction, shuffle
 
 # A smaller gain may be rounding noise, on which a unit could move to and fro for ever.
@@ -46,20 +51,6 @@ _TRACE = 1e-300
 _MOST_NOISE = 11.5
 # Units are shuffled within stretches of this many, which keeps their rows close in memory.
 _STRETCH = 2048
-
-
-# Two more columns of a module's rates: its flow with the unit being visited, and its units.
-_LINK_FLOW, _SIZE = COLUMNS, COLUMNS + 1
-
-
-class _Modules(NamedTuple):
-    """A grouping while units move. There is a row of rates for each unit, and one to spare."""
-
-    module_of: Labels
-    rates: Floats
-    vacant: Labels
-    """A stack of the empty modules, whose height is in its first place."""
-    index_use: Floats
 
 
 @kernel
@@ -77,7 +68,7 @@ def move_units(
     a unit picks a module with probability in proportion to exp(−cost / temperature).
     """
     count = graph.container.size
-    modules = _opened(graph, start)
+    modules = opened(graph, start)
     queue, due = np.empty(count + 1, np.uint32), np.ones(count, np.bool_)
     candidates = np.empty(count + 2, np.uint32)
     group_sums = _group_sums(graph, modules.module_of)
@@ -94,13 +85,13 @@ def move_units(
             graph, modules, group_sums, objective, state, temperature,
             queue[:queued], due, candidates,
         )  # fmt: skip
-    return _closed(graph, modules)
+    return closed(graph, modules)
 
 
 @lean_kernel
 def _sweep(
     graph: Graph,
-    modules: _Modules,
+    modules: OpenModules,
     group_sums: GroupSums,
     objective: Objective,
     state: RandomState,
@@ -112,7 +103,7 @@ def _sweep(
     """Visit the queued units, and mark those that a move has made `due` for another visit."""
     links, module_of, rates = graph.links, modules.module_of, modules.rates
     grouped = graph.groups.columns.size > 0
-    link_flow = rates[:, _LINK_FLOW]
+    link_flow = rates[:, LINK_FLOW]
     for place in range(queue.size):
         _fetch_ahead(graph, modules, queue, place)
         unit = queue[place]
@@ -151,18 +142,18 @@ def _sweep(
         lowest -= _noise(state, temperature)
         alone = graph.rates[unit, COST] + index_cost(objective, use)
         change = alone - _noise(state, temperature)
-        if change < lowest and rates[own, _SIZE] > 1:
+        if change < lowest and rates[own, SIZE] > 1:
             best, best_flow = modules.vacant[modules.vacant[0]], 0.0
             lowest, best_cost = change, graph.rates[unit, COST]
 
         slope = gain_per_flow(objective, use, exit, enter, flow)
-        toll, alone = merger_cost(objective, enter, flow), alone - _MOST_NOISE * temperature
+        toll = merger_cost(objective, enter, flow)
         # Most candidates of a plain node are ruled out before their rates are loaded.
         plain = source == 0 and target == 0 and toll <= _LEAST_GAIN and not grouped
         for candidate in range(count):
             module = candidates[candidate]
             between, link_flow[module] = 2 * link_flow[module], 0.0
-            least = alone
+            least = alone - _MOST_NOISE * temperature
             if not plain:
                 between += source * rates[module, TARGET] + target * rates[module, SOURCE]
                 if grouped:
@@ -191,13 +182,13 @@ def _sweep(
         join(rates, best, graph.rates, unit, best_flow, 1.0)
         rates[own, COST], rates[best, COST] = left_cost, best_cost
         modules.index_use[graph.container[unit]] = use - best_flow
-        _reassign(modules, unit, best)
+        reassign(modules, unit, best)
         for link in range(links.starts[unit], links.starts[unit + 1]):
             due[links.columns[link]] |= module_of[links.columns[link]] != best
 
 
 @inlined
-def _fetch_ahead(graph: Graph, modules: _Modules, queue: Labels, place: int) -> None:
+def _fetch_ahead(graph: Graph, modules: OpenModules, queue: Labels, place: int) -> None:
     module_of, rates = modules.module_of, modules.rates
     in_use = (module_of.size - modules.vacant[0]) * rates.strides[0]
     fetch_ahead(graph.links, module_of, rates, in_use, queue, place)
@@ -226,56 +217,6 @@ def _noise(state: RandomState, temperature: float) -> float:
 def _gumbel(state: RandomState) -> float:
     """Draw the noise that turns a choice of the lowest cost into a heat bath."""
     return -fast_log(_TRACE - min(fast_log(_TRACE + random_fraction(state)), 0.0))
-
-
-@inlined
-def _reassign(modules: _Modules, unit: int, module: int) -> None:
-    left = modules.module_of[unit]
-    modules.module_of[unit] = module
-    if modules.rates[module, _SIZE] == 0:
-        modules.vacant[0] -= 1
-    modules.rates[module, _SIZE] += 1
-    modules.rates[left, _SIZE] -= 1
-    if modules.rates[left, _SIZE] == 0:
-        modules.vacant[0] += 1
-        modules.vacant[modules.vacant[0]] = left
-        for column in range(COLUMNS):
-            modules.rates[left, column] = 0.0
-
-
-@kernel
-def _opened(graph: Graph, start: Grouping) -> _Modules:
-    count, used = graph.container.size, start.container.size
-    rates, index_use = line_table(count + 1), graph.other_use.copy()
-    for module in range(used):
-        for column in range(COLUMNS):
-            rates[module, column] = start.rates[module, column]
-        index_use[start.container[module]] += rates[module, ENTER]
-    for module in start.module_of:
-        rates[module, _SIZE] += 1
-    vacant = np.empty(count + 2, np.uint32)
-    vacant[0] = count + 1 - used
-    for height in range(1, count + 2 - used):
-        vacant[height] = count + 1 - height
-    return _Modules(start.module_of.copy(), rates, vacant, index_use)
-
-
-@kernel
-def _closed(graph: Graph, modules: _Modules) -> Grouping:
-    """Number the modules that hold units, in the order of their first units."""
-    module_of = modules.module_of
-    used = module_of.size + 1 - modules.vacant[0]
-    rates, container = np.empty((used, COLUMNS)), np.empty(used, np.uint32)
-    numbers, numbered = np.full(module_of.size + 1, -1, np.int32), 0
-    for unit in range(module_of.size):
-        module = module_of[unit]
-        if numbers[module] < 0:
-            numbers[module], container[numbered] = numbered, graph.container[unit]
-            for column in range(COLUMNS):
-                rates[numbered, column] = modules.rates[module, column]
-            numbered += 1
-        module_of[unit] = numbers[module]
-    return Grouping(module_of, rates, container)
 
 
 @kernel
