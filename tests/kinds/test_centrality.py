@@ -5,8 +5,8 @@ import networkx as nx
 import pytest
 
 from flowatlas_core.centrality.measures import Measure
-from tests.core.centrality.graphs import link_text, random_network
-from tests.networks import TOY, modules_of
+from tests.core.centrality.graphs import random_network
+from tests.networks import TOY, link_list, modules_of
 
 GIVEN = {"method": "given", "modules": modules_of("1234 5678")}
 EVERY_MEASURE = list(get_args(Measure))
@@ -77,7 +77,7 @@ def test_every_measure_is_defined_on_odd_networks(service, links, directed):
 
 
 def test_a_long_betweenness_can_be_cancelled(service):
-    network = service.upload(link_text(random_network(45_000, 70_000)))
+    network = service.upload(link_list(random_network(45_000, 70_000)))
     params = {"partition": {"method": "louvain", "trials": 1}, "measures": ["betweenness"]}
     job = service.submit("centrality", network, params)
     while "betweenness" not in (job["progress"]["stage"] or ""):

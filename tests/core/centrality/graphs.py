@@ -28,7 +28,3 @@ def as_networkx(network):
 
 def in_order(scores):
     return [scores[node] for node in range(len(scores))]
-
-
-def link_text(network):
-    return "".join(f"{u} {v}\n" for u, v in zip(network.sources, network.targets, strict=True))
