@@ -6,7 +6,7 @@ Name networks to run only those, each with all three searches: `power lfr0.6-1M`
 import argparse
 import tempfile
 import time
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass, replace
 from itertools import count
 from pathlib import Path
@@ -29,14 +29,14 @@ SEARCHES = list(FLAGS)
 SMALL = [*REAL, *(f"{family}-{size}" for size in ("10k", "100k") for family in GENERATED)]
 # All searches on all the large networks would keep Infomap busy for hours.
 CASES = dict.fromkeys(SMALL, SEARCHES) | {
-    "lfr0.3-1M": SEARCHES,
+    "lfr0.3-1M": ["nested"],
     "lfr0.6-1M": ["regularized"],
-    "geometric-1M": ["nested"],
+    "geometric-1M": ["two-level"],
     "scale-free-1M": ["two-level"],
     "lfr0.3-10M": ["two-level"],
-    "lfr0.6-10M": ["regularized"],
-    "geometric-10M": ["nested"],
+    "geometric-10M": ["two-level"],
     "scale-free-10M": ["two-level"],
+    "lfr0.6-10M": ["two-level"],
 }
 SERVED_FROM, ONE_TRIAL_FROM, FEWER_SEEDS_FROM = 95_000, 5_000_000, 500_000
 
@@ -165,10 +165,11 @@ def summary(rows: list[dict[str, float]], of_speeds, of_lengths) -> list[str]:
 
 def table(chosen: dict[str, list[str]], folder: Path, services: dict):
     rows = {}
-    for case in cases(chosen, folder):
-        row = compare(case, services)
-        rows.setdefault(case.search, []).append(row)
-        yield case.name, f"{case.network.link_count:,}", case.search, *cells(row)
+    with suppress(KeyboardInterrupt):  # which ends the table with the means so far
+        for case in cases(chosen, folder):
+            row = compare(case, services)
+            rows.setdefault(case.search, []).append(row)
+            yield case.name, f"{case.network.link_count:,}", case.search, *cells(row)
     for search, some in rows.items():
         yield "mean", "", search, *summary(some, geometric_mean, mean)
     every = [row for some in rows.values() for row in some]
