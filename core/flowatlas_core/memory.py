@@ -13,6 +13,9 @@ from numba.extending import intrinsic
 from flowatlas_core.arrays import Floats
 from flowatlas_core.compiled import kernel
 
+# An array of this size stays in a core's own cache.
+CACHED_BYTES = 2**18
+
 _LINE = 64
 _HUGE_PAGE = 2**21
 _USE_HUGE_PAGES = getattr(mmap, "MADV_HUGEPAGE", mmap.MADV_NORMAL)  # only Linux has them

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from flowatlas_core.arrays import Floats
 from flowatlas_core.compiled import inlined, kernel
-from flowatlas_core.memory import prefetch
+from flowatlas_core.memory import CACHED_BYTES, prefetch
 
 # Unsigned, so that kernels need not test each index for wrapping around.
 Labels = NDArray[np.uint32]
@@ -21,9 +21,6 @@ Labels = NDArray[np.uint32]
 # COST is what the row would cost as a module.
 EXIT, ENTER, FLOW, SOURCE, TARGET, COST = range(6)
 COLUMNS = 6
-
-# An array of this size stays in a core's own cache.
-_CACHED_BYTES = 2**18
 
 
 class Rows(NamedTuple):
@@ -117,11 +114,11 @@ def fetch_ahead(
     prefetch(links.columns, first + 16)
     for offset in range(0, 24, 8):
         prefetch(links.values, first + offset)
-    if labels.nbytes > _CACHED_BYTES:
+    if labels.nbytes > CACHED_BYTES:
         unit = queue[place + 3]
         for link in range(links.starts[unit], links.starts[unit + 1]):
             prefetch(labels, links.columns[link])
-    if in_use > 2 * _CACHED_BYTES:
+    if in_use > 2 * CACHED_BYTES:
         unit = queue[place + 1]
         for link in range(links.starts[unit], links.starts[unit + 1]):
             prefetch(sums, labels[links.columns[link]])

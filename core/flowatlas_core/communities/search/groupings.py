@@ -5,10 +5,9 @@ from typing import Any
 import numpy as np
 
 from flowatlas_core.arrays import Floats
+from flowatlas_core.communities.search.costs import fill_costs
 from flowatlas_core.communities.search.graph import (
     COLUMNS,
-    COST,
-    ENTER,
     EXIT,
     FLOW,
     SOURCE,
@@ -23,8 +22,8 @@ from flowatlas_core.communities.search.graph import (
     tally,
 )
 from flowatlas_core.communities.search.group_sums import add_unit, empty_sums, group_flow
-from flowatlas_core.communities.search.objective import Objective, module_cost
-from flowatlas_core.compiled import kernel, lean_kernel
+from flowatlas_core.communities.search.objective import Objective
+from flowatlas_core.compiled import kernel
 from flowatlas_core.disjoint_sets import number_sets, unite
 from flowatlas_core.memory import prefetch
 from flowatlas_core.randomness import RandomState, shuffle
@@ -91,14 +90,6 @@ def parts_of(
             part_of[unit], inner_flow[unit], joined[best] = best, 2 * best_flow, True
             weight[best] += weight[place] * (best != place)
     return _summed(graph, objective, part_of, inner_flow)
-
-
-@lean_kernel
-def fill_costs(rates: Floats, objective: Objective) -> None:
-    for row in range(rates.shape[0]):
-        rates[row, COST] = module_cost(
-            objective, rates[row, EXIT], rates[row, ENTER], rates[row, FLOW]
-        )
 
 
 @kernel

@@ -4,14 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flowatlas_core.arrays import Floats, Indices, Mask, as_indices, sum_by
+from flowatlas_core.arrays import Floats, Indices, Mask, as_indices
 from flowatlas_core.communities.partition import ROOT, Partition
+from flowatlas_core.communities.search.costs import ROUNDING, total_cost
 from flowatlas_core.communities.search.graph import ENTER, EXIT, Grouping
 from flowatlas_core.communities.search.objective import Objective, term
 from flowatlas_core.compiled import kernel
-
-# Costs that differ by less are equal, and the simpler tree is kept.
-ROUNDING = 1e-12
 
 
 class Hierarchy(NamedTuple):
@@ -29,13 +27,26 @@ class Hierarchy(NamedTuple):
     def flat(cls, grouping: Grouping) -> "Hierarchy":
         return cls(grouping, np.full(1, -1, np.int32), np.zeros(1), np.zeros(1))
 
-    def other_use(self) -> Floats:
-        """Return each branch's use of its codebook for leaving it and entering its branches."""
-        return self.exit + sum_by(self.parent[1:], self.enter[1:], self.parent.size)
-
     def partition(self) -> Partition:
         parent = np.concatenate([self.parent, as_indices(self.finest.container)])
         return Partition(as_indices(self.finest.module_of + self.parent.size), parent)
+
+
+@kernel
+def other_use(tree: Hierarchy) -> Floats:
+    """Return each branch's use of its codebook for leaving it and entering its branches."""
+    use = tree.exit.copy()
+    for branch in range(ROOT + 1, use.size):
+        use[tree.parent[branch]] += tree.enter[branch]
+    return use
+
+
+@kernel
+def hierarchy_cost(tree: Hierarchy, objective: Objective) -> float:
+    cost = total_cost(other_use(tree), tree.finest, objective)
+    for branch in range(tree.parent.size):
+        cost -= term(objective, tree.enter[branch]) + term(objective, tree.exit[branch])
+    return cost
 
 
 def deepened(tree: Hierarchy, opened: Mask, parts: Grouping) -> Hierarchy:
@@ -57,24 +68,32 @@ def deepened(tree: Hierarchy, opened: Mask, parts: Grouping) -> Hierarchy:
     )
 
 
+@kernel
 def pruned(tree: Hierarchy, objective: Objective) -> Hierarchy:
     """Hand the children of each branch that does not pay to its parent."""
-    finest = tree.finest
-    use = tree.other_use() + sum_by(finest.container, finest.rates[:, ENTER], tree.parent.size)
-    heir = _heirs(tree.parent, tree.enter, tree.exit, use, objective)
-    kept = heir == np.arange(heir.size)
-    number = as_indices(np.cumsum(kept) - 1)[heir]
-    parent = number[tree.parent[kept]]
-    parent[ROOT] = -1
-    finest = finest._replace(container=number[finest.container].astype(np.uint32))
-    return Hierarchy(finest, parent, tree.enter[kept], tree.exit[kept])
+    number, count = _heirs(tree, objective), 0
+    parent, enter, exit = tree.parent.copy(), tree.enter.copy(), tree.exit.copy()
+    for branch, heir in enumerate(number):
+        if heir == branch:
+            parent[count] = -1 if branch == ROOT else number[parent[branch]]
+            enter[count], exit[count] = enter[branch], exit[branch]
+            number[branch], count = count, count + 1
+        else:
+            number[branch] = number[heir]
+    container = tree.finest.container.copy()
+    for module in range(container.size):
+        container[module] = number[container[module]]
+    finest = Grouping(tree.finest.module_of, tree.finest.rates, container)
+    return Hierarchy(finest, parent[:count], enter[:count], exit[:count])
 
 
 @kernel
-def _heirs(
-    parent: Indices, enter: Floats, exit: Floats, use: Floats, objective: Objective
-) -> Indices:
-    """Return, for each branch, itself if it stays and else the branch that takes its children."""
+def _heirs(tree: Hierarchy, objective: Objective) -> Indices:
+    """Return, for each branch, itself if it stays and else its parent."""
+    finest, parent, enter, exit = tree
+    use = other_use(tree)
+    for module, container in enumerate(finest.container):
+        use[container] += finest.rates[module, ENTER]
     heir = np.arange(parent.size, dtype=np.int32)
     for branch in range(parent.size - 1, ROOT, -1):
         above = parent[branch]
@@ -83,6 +102,4 @@ def _heirs(
         apart -= term(objective, enter[branch]) + term(objective, exit[branch])
         if term(objective, joint_use) < apart + ROUNDING:
             heir[branch], use[above] = above, joint_use
-    for branch in range(parent.size):
-        heir[branch] = heir[heir[branch]]
     return heir

@@ -10,12 +10,17 @@ the modules had already shrunk, and are judged only at their end.
 
 import numpy as np
 
-from flowatlas_core.arrays import Mask, sum_by
 from flowatlas_core.communities.search.coarsening import coarsened, confined
+from flowatlas_core.communities.search.costs import ROUNDING, fill_costs, paying
 from flowatlas_core.communities.search.graph import ENTER, EXIT, FLOW, Graph, Grouping, size
-from flowatlas_core.communities.search.groupings import components, fill_costs, grouped_by
-from flowatlas_core.communities.search.hierarchy import ROUNDING, Hierarchy, deepened, pruned
-from flowatlas_core.communities.search.objective import terms
+from flowatlas_core.communities.search.groupings import components, grouped_by
+from flowatlas_core.communities.search.hierarchy import (
+    Hierarchy,
+    deepened,
+    hierarchy_cost,
+    other_use,
+    pruned,
+)
 from flowatlas_core.communities.search.two_level import Search, rounds
 from flowatlas_core.progress import Progress
 from flowatlas_core.randomness import random_fraction
@@ -29,12 +34,12 @@ def nest(
 ) -> Hierarchy:
     """Grow a flat grouping into the best hierarchy that the search finds."""
     best = Hierarchy.flat(grouping)
-    cost = flat_cost = hierarchy_cost(search, best)
+    cost = flat_cost = hierarchy_cost(best, search.objective)
     for done, step in enumerate(rounds(progress)):
         growth = _drawn_growth(search) if done < ventures else 1.0
         grown = _with_new_branches(search, graph, best.finest, growth, step.part(0, 0.2))
         tree = pruned(grown, search.objective)
-        new_cost = hierarchy_cost(search, tree)
+        new_cost = hierarchy_cost(tree, search.objective)
         venture = done < ventures and new_cost < flat_cost - search.least_gain
         if venture:
             tree = grown
@@ -43,7 +48,7 @@ def nest(
                 break
             tree = best
         tree = _refined(search, graph, tree, step.part(0.2, 1))
-        gain = cost - hierarchy_cost(search, tree)
+        gain = cost - hierarchy_cost(tree, search.objective)
         if gain > 0:
             best, cost = tree, cost - gain
         if gain <= search.least_gain and not venture:
@@ -51,14 +56,9 @@ def nest(
     return best
 
 
-def hierarchy_cost(search: Search, tree: Hierarchy) -> float:
-    borders = terms(search.objective, np.concatenate([tree.enter, tree.exit])).sum()
-    return float(search.costs(tree.other_use(), tree.finest).sum() - borders)
-
-
 def within_branches(graph: Graph, tree: Hierarchy) -> Graph:
     """Confine each unit to the parent of its finest module."""
-    return confined(graph, tree.finest.container[tree.finest.module_of], tree.other_use())
+    return confined(graph, tree.finest.container[tree.finest.module_of], other_use(tree))
 
 
 def _drawn_growth(search: Search) -> float:
@@ -83,7 +83,7 @@ def _with_new_branches(
         return Hierarchy.flat(finest)
     # Even where the level as a whole does not pay, some of its groups may; pruning keeps those.
     upper = Hierarchy.flat(groups)
-    if _pays(search, index, groups).all():
+    if paying(index, groups, search.objective).all():
         upper = nest(search, index, groups, progress.part(0.5, 1))
     every_group = np.ones(size(upper.finest), np.bool_)
     return deepened(upper, every_group, finest._replace(container=upper.finest.module_of))
@@ -103,11 +103,5 @@ def _refined(search: Search, graph: Graph, tree: Hierarchy, progress: Progress) 
         tree = tree._replace(finest=finest)
     inside = confined(graph, tree.finest.module_of, tree.finest.rates[:, EXIT])
     parts = search.agglomerate(inside, progress.part(0.6, 1))
-    pays = _pays(search, inside, parts)
+    pays = paying(inside, parts, search.objective)
     return pruned(deepened(tree, pays, parts) if pays.any() else tree, search.objective)
-
-
-def _pays(search: Search, graph: Graph, grouping: Grouping) -> Mask:
-    """Mark the containers whose code is shorter with these modules than with none."""
-    use = graph.other_use + sum_by(graph.container, graph.rates[:, FLOW], graph.other_use.size)
-    return search.costs(graph.other_use, grouping) < terms(search.objective, use) - ROUNDING

@@ -7,6 +7,7 @@ import numpy as np
 from scipy.sparse import coo_array, csr_array
 
 from flowatlas_core.arrays import Indices, Mask, as_floats, as_indices, rows_of
+from flowatlas_core.communities.search.costs import fill_costs
 from flowatlas_core.communities.search.graph import (
     COLUMNS,
     ENTER,
@@ -19,7 +20,7 @@ from flowatlas_core.communities.search.graph import (
     Labels,
     Rows,
 )
-from flowatlas_core.communities.search.groupings import components, fill_costs, grouped_by
+from flowatlas_core.communities.search.groupings import components, grouped_by
 from flowatlas_core.communities.search.objective import Objective, terms
 from flowatlas_core.flow.model import Flow, Jumps, scale_rows
 from flowatlas_core.randomness import stream

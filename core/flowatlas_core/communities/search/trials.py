@@ -6,10 +6,11 @@ import numpy as np
 
 from flowatlas_core.communities.partition import Partition
 from flowatlas_core.communities.search.coarsening import confined
+from flowatlas_core.communities.search.costs import ROUNDING
 from flowatlas_core.communities.search.graph import Grouping, size
 from flowatlas_core.communities.search.groupings import components, grouped_by
-from flowatlas_core.communities.search.hierarchy import ROUNDING, Hierarchy, pruned
-from flowatlas_core.communities.search.nesting import hierarchy_cost, nest, within_branches
+from flowatlas_core.communities.search.hierarchy import Hierarchy, hierarchy_cost, pruned
+from flowatlas_core.communities.search.nesting import nest, within_branches
 from flowatlas_core.communities.search.problem import CodelengthProblem, Problem
 from flowatlas_core.communities.search.two_level import Search
 from flowatlas_core.progress import Progress
@@ -42,10 +43,10 @@ def shortest_code(
         finest = search.anneal(within_branches(graph, tree), tree.finest, progress.part(0.2, 1))
         tree = pruned(tree._replace(finest=finest), problem.objective)
     # Merging two modules at a time can stall short of the answer that there are none.
-    coarsest = Hierarchy.flat(problem.coarsest)
-    if hierarchy_cost(search, coarsest) < hierarchy_cost(search, tree) + ROUNDING:
-        tree = coarsest
-    return tree.partition(), problem.codelength(hierarchy_cost(search, tree))
+    coarsest, cost = Hierarchy.flat(problem.coarsest), hierarchy_cost(tree, problem.objective)
+    if (undivided := hierarchy_cost(coarsest, problem.objective)) < cost + ROUNDING:
+        tree, cost = coarsest, undivided
+    return tree.partition(), problem.codelength(cost)
 
 
 def _flat_modules(search: Search, problem: CodelengthProblem, progress: Progress) -> Grouping:

@@ -2,24 +2,15 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
-from flowatlas_core.arrays import Floats
 from flowatlas_core.communities.search.coarsening import coarsened
-from flowatlas_core.communities.search.graph import (
-    COST,
-    ENTER,
-    Graph,
-    Grouping,
-    Labels,
-    singletons,
-    size,
-)
+from flowatlas_core.communities.search.costs import total_cost
+from flowatlas_core.communities.search.graph import Graph, Grouping, Labels, singletons, size
 from flowatlas_core.communities.search.groupings import parts_of
 from flowatlas_core.communities.search.moves import move_units
-from flowatlas_core.communities.search.objective import Objective, index_cost
+from flowatlas_core.communities.search.objective import Objective
 from flowatlas_core.compiled import kernel
 from flowatlas_core.progress import Progress
 from flowatlas_core.randomness import RandomState
@@ -33,16 +24,6 @@ _TEMPERATURES = np.geomspace(1, 0.03, 150)
 _MANY_LINKS = 200_000
 
 
-class _Climb(NamedTuple):
-    """Where a climb from nodes to ever larger units has come."""
-
-    graph: Graph
-    grouping: Grouping
-    unit_of: Labels
-    part_sizes: int
-    at_top: bool
-
-
 @dataclass(frozen=True)
 class Search:
     """One trial's objective and random stream."""
@@ -54,12 +35,8 @@ class Search:
     sweeps: int = 4
     """The most sweeps at one level. More are wasted where tuning follows."""
 
-    def costs(self, other_use: Floats, grouping: Grouping) -> Floats:
-        """Return the cost of a grouping in each container."""
-        return _costs(other_use, grouping, self.objective)
-
     def cost(self, graph: Graph, grouping: Grouping) -> float:
-        return float(self.costs(graph.other_use, grouping).sum())
+        return total_cost(graph.other_use, grouping, self.objective)
 
     def best_of(self, graph: Graph, *groupings: Grouping) -> Grouping:
         return min(groupings, key=lambda grouping: self.cost(graph, grouping))
@@ -93,14 +70,17 @@ class Search:
         return self.best_of(graph, grouping, cooled)
 
     def _climb(
-        self, graph: Graph, start: Grouping, part_sizes: int, progress: Progress
+        self, graph: Graph, grouping: Grouping, part_sizes: int, progress: Progress
     ) -> Grouping:
-        climb = _Climb(graph, start, np.arange(size(graph), dtype=np.uint32), part_sizes, False)
-        left = 1.0
-        while not (climb := _climbed(climb, self.objective, self.state, self.sweeps)).at_top:
-            left /= 2
+        unit_of, left = np.arange(size(graph), dtype=np.uint32), 1.0
+        rest: Graph | None = graph
+        while rest is not None:
             progress(1 - left)
-        return Grouping(climb.unit_of, climb.grouping.rates, climb.grouping.container)
+            rest, grouping, part_sizes = _climbed(
+                rest, grouping, part_sizes, unit_of, self.objective, self.state, self.sweeps
+            )
+            left /= 2
+        return Grouping(unit_of, grouping.rates, grouping.container)
 
 
 def rounds(progress: Progress) -> Iterator[Progress]:
@@ -110,14 +90,24 @@ def rounds(progress: Progress) -> Iterator[Progress]:
 
 
 @kernel
-def _climbed(climb: _Climb, objective: Objective, state: RandomState, sweeps: int) -> _Climb:
-    """Move the units and merge them into larger ones, level by level, until none merge."""
-    graph, grouping, unit_of, part_sizes, _ = climb
+def _climbed(
+    graph: Graph,
+    grouping: Grouping,
+    part_sizes: int,
+    unit_of: Labels,
+    objective: Objective,
+    state: RandomState,
+    sweeps: int,
+) -> tuple[Graph | None, Grouping, int]:
+    """Move the units and merge them into larger ones, level by level, until none merge.
+
+    It returns what is left to climb, if anything, and keeps each node's unit in `unit_of`.
+    """
     while True:
         count, links = graph.container.size, graph.links.columns.size
         grouping = move_units(graph, grouping, objective, state, sweeps, np.float64(0))
         if grouping.container.size == count:
-            return _Climb(graph, grouping, unit_of, part_sizes, True)
+            return None, grouping, part_sizes
         parts = parts_of(graph, grouping, objective, state) if part_sizes > 0 else grouping
         if parts.container.size == count:
             parts = grouping
@@ -130,15 +120,4 @@ def _climbed(climb: _Climb, objective: Objective, state: RandomState, sweeps: in
         grouping = Grouping(module_of, grouping.rates, grouping.container)
         part_sizes -= 1
         if links > _MANY_LINKS:
-            return _Climb(graph, grouping, unit_of, part_sizes, False)
-
-
-@kernel
-def _costs(other_use: Floats, grouping: Grouping, objective: Objective) -> Floats:
-    costs, use = np.zeros(other_use.size), other_use.copy()
-    for module, container in enumerate(grouping.container):
-        use[container] += grouping.rates[module, ENTER]
-        costs[container] += grouping.rates[module, COST]
-    for container in range(costs.size):
-        costs[container] += index_cost(objective, use[container])
-    return costs
+            return graph, grouping, part_sizes
