@@ -3,9 +3,11 @@
 import numpy as np
 from scipy.sparse import csr_array
 
-from flowatlas_core.arrays import Floats, ratio
+from flowatlas_core.arrays import Floats, Unsigned, as_floats, ratio, rows_of
+from flowatlas_core.compiled import kernel
 from flowatlas_core.errors import InputError
 from flowatlas_core.flow.model import Flow, Jumps, scale_rows
+from flowatlas_core.memory import CACHED_BYTES, prefetch
 from flowatlas_core.network import Network
 from flowatlas_core.progress import SILENT, Progress
 
@@ -15,6 +17,8 @@ _MOST_STEPS = 200_000
 # A walker who sometimes rests has the same visit rates, and cannot oscillate on a cycle or
 # between the sides of a bipartite network.
 _REST = 0.1
+
+_Matrix = tuple[Unsigned, Unsigned, Floats]
 
 
 def undirected_flow(network: Network) -> Flow:
@@ -84,12 +88,10 @@ def stationary_flow(
 
     `remedy` names the parameter that makes a slow walk settle.
     """
-    arrive, depart = follow.T, jump.sources.T
-    visits, error = start, np.inf
+    links, sources, targets = map(_matrix, (follow, jump.sources, jump.targets))
+    visits, error = start.copy(), np.inf
     for _ in range(_MOST_STEPS):
-        change = arrive @ visits + jump.targets @ (depart @ visits) - visits
-        visits = visits + (1 - _REST) * change
-        previous, error = error, float(np.abs(change).sum())
+        previous, error = error, _step(visits, links, sources, targets, jump.sources.shape[1])
         # Only rounding keeps the error from falling, as in the sum over many dangling nodes.
         if error < _TOLERANCE or previous <= error < _ROUNDING:
             visits /= visits.sum()
@@ -99,3 +101,37 @@ def stationary_flow(
         f"The random walk had not settled after {_MOST_STEPS:,} steps. Raise '{remedy}'.",
         field=remedy,
     )
+
+
+def _matrix(matrix: csr_array) -> _Matrix:
+    starts, columns = rows_of(matrix)
+    return starts.view(np.uint32), columns.view(np.uint32), as_floats(matrix.data)
+
+
+@kernel
+def _step(visits: Floats, links: _Matrix, sources: _Matrix, targets: _Matrix, terms: int) -> float:
+    """Move the visit rates on by one step, and return how far they were from settled."""
+    arriving, jumping = _passed_on(visits, links, visits.size), _passed_on(visits, sources, terms)
+    starts, columns, values = targets
+    error = 0.0
+    for node in range(visits.size):
+        change = arriving[node] - visits[node]
+        for entry in range(starts[node], starts[node + 1]):
+            change += values[entry] * jumping[columns[entry]]
+        visits[node] += (1 - _REST) * change
+        error += abs(change)
+    return error
+
+
+@kernel
+def _passed_on(visits: Floats, matrix: _Matrix, width: int) -> Floats:
+    """Return `visits @ matrix`."""
+    starts, columns, values = matrix
+    sums, last = np.zeros(width), np.uint32(columns.size - 1)
+    for node in range(visits.size):
+        rate = visits[node]
+        for entry in range(starts[node], starts[node + 1]):
+            if sums.nbytes > CACHED_BYTES:
+                prefetch(sums, columns[min(np.uint32(entry + 48), last)])
+            sums[columns[entry]] += values[entry] * rate
+    return sums
