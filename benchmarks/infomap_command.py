@@ -19,6 +19,8 @@ FLAGS = {
 @dataclass(frozen=True)
 class Outcome:
     codelength: float
+    one_level_codelength: float
+    """Equal for two tools that found the same flow on the same network."""
     search_seconds: float
     """From links in memory to the best partition."""
     whole_seconds: float | None = None
@@ -37,9 +39,17 @@ def run_infomap(
         command = [Path(sys.executable).with_name("infomap"), links, folder, *flags]
         run = measure(subprocess.run, list(map(str, command)), check=True)
         report = json.loads(timing.read_text())
+        codelength = json.loads(summary.read_text())["codelength"]
         return Outcome(
-            json.loads(summary.read_text())["codelength"],
+            codelength,
+            codelength / (1 - _savings(Path(folder, f"{links.stem}.tree"))),
             report["timing"]["total_s"] - report["timing"]["output_s"],
             run.seconds,
             round(report["memory"]["rss_peak_mb"] * 2**20),
         )
+
+
+def _savings(tree_file: Path) -> float:
+    with tree_file.open() as lines:
+        line = next(line for line in lines if line.startswith("# relative codelength savings"))
+    return float(line.split()[-1].removesuffix("%")) / 100

@@ -1,6 +1,6 @@
 """The optimiser beside Infomap's command line: the search alone, and from file to result.
 
-Name networks to run only those, each with all three searches: `power lfr0.6-1M`.
+Name networks to run only those: `power lfr0.6-1M`.
 """
 
 import argparse
@@ -9,15 +9,16 @@ import time
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass, replace
 from itertools import count
+from math import isclose
 from pathlib import Path
-from statistics import geometric_mean, mean
+from statistics import geometric_mean, mean, median
 
 import pyarrow as pa
 import pyarrow.csv
 
 from benchmarks.harness import measure, print_machine, print_table
 from benchmarks.infomap_command import FLAGS, Outcome, run_infomap
-from benchmarks.networks import GENERATED, REAL, load
+from benchmarks.networks import GENERATED, REAL, SIZES, load
 from benchmarks.service import running_service
 from flowatlas_core.communities.coding_scheme import CodingScheme
 from flowatlas_core.communities.detection import Detector
@@ -25,19 +26,7 @@ from flowatlas_core.network import Network
 from flowatlas_core.progress import SILENT
 
 TRIALS = 10
-SEARCHES = list(FLAGS)
-SMALL = [*REAL, *(f"{family}-{size}" for size in ("10k", "100k") for family in GENERATED)]
-# All searches on all the large networks would keep Infomap busy for hours.
-CASES = dict.fromkeys(SMALL, SEARCHES) | {
-    "lfr0.3-1M": ["nested"],
-    "lfr0.6-1M": ["regularized"],
-    "geometric-1M": ["two-level"],
-    "scale-free-1M": ["two-level"],
-    "lfr0.3-10M": ["two-level"],
-    "geometric-10M": ["two-level"],
-    "scale-free-10M": ["two-level"],
-    "lfr0.6-10M": ["two-level"],
-}
+NETWORKS = [*REAL, *(f"{family}-{size}" for size in SIZES for family in GENERATED)]
 SERVED_FROM, ONE_TRIAL_FROM, FEWER_SEEDS_FROM = 95_000, 5_000_000, 500_000
 
 
@@ -70,7 +59,7 @@ class Case:
 
 def ours(case: Case, seed: int, threads: int, service) -> Outcome:
     found = measure(case.detector.detect, replace(case.network), seed=seed, threads=threads)
-    outcome = Outcome(found.value.codelength, found.seconds)
+    outcome = Outcome(found.value.codelength, found.value.one_level_codelength, found.seconds)
     if case.network.link_count < SERVED_FROM or seed > 2:
         return outcome
     started = time.perf_counter()
@@ -96,9 +85,13 @@ def best_within(case: Case, seconds: float) -> float:
 
 
 def gain_from_two_threads(case: Case) -> float:
-    one, two = (measure(case.detector.detect, replace(case.network), threads=n) for n in (1, 2))
-    assert one.value.codelength == two.value.codelength
-    return one.seconds / two.seconds
+    """Return the median gain over as many pairs of runs as start within three seconds."""
+    gains, deadline = [], time.perf_counter() + 3
+    while time.perf_counter() < deadline:
+        one, two = (measure(case.detector.detect, replace(case.network), threads=n) for n in (1, 2))
+        assert one.value.codelength == two.value.codelength
+        gains.append(one.seconds / two.seconds)
+    return median(gains)
 
 
 def seconds_on_a_tenth(case: Case) -> float:
@@ -114,6 +107,7 @@ def compare(case: Case, services: dict) -> dict[str, float]:
         peer = run_infomap(case.file, case.search, **options, threads=threads, seed=seed)
         pairs.append((ours(case, seed, threads, services[threads]), peer))
     mine, peer = pairs[0]
+    assert isclose(mine.one_level_codelength, peer.one_level_codelength, rel_tol=1e-4), "other flow"
     row = {"ours, s": mine.search_seconds}
     row["codelength"] = mean(a.codelength / b.codelength - 1 for a, b in pairs)
     for threads, (a, b) in enumerate(pairs[:2], 1):
@@ -130,12 +124,15 @@ def compare(case: Case, services: dict) -> dict[str, float]:
     return row
 
 
-def cases(chosen: dict[str, list[str]], folder: Path):
-    for name, searches in chosen.items():
+def cases(names: list[str], folder: Path):
+    for name in names:
         network, file = load(name), folder / "links.txt"
+        columns = {"source": network.sources, "target": network.targets}
+        if (network.weights != 1).any():
+            columns["weight"] = network.weights
         style = pa.csv.WriteOptions(include_header=False, delimiter=" ")
-        pa.csv.write_csv(pa.table({"s": network.sources, "t": network.targets}), file, style)
-        yield from (Case(name, network, file, search) for search in searches)
+        pa.csv.write_csv(pa.table(columns), file, style)
+        yield from (Case(name, network, file, search) for search in FLAGS)
 
 
 def warm_up() -> None:
@@ -163,10 +160,10 @@ def summary(rows: list[dict[str, float]], of_speeds, of_lengths) -> list[str]:
     )
 
 
-def table(chosen: dict[str, list[str]], folder: Path, services: dict):
+def table(names: list[str], folder: Path, services: dict):
     rows = {}
     with suppress(KeyboardInterrupt):  # which ends the table with the means so far
-        for case in cases(chosen, folder):
+        for case in cases(names, folder):
             row = compare(case, services)
             rows.setdefault(case.search, []).append(row)
             yield case.name, f"{case.network.link_count:,}", case.search, *cells(row)
@@ -180,7 +177,7 @@ def table(chosen: dict[str, list[str]], folder: Path, services: dict):
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("networks", nargs="*")
-    chosen = dict.fromkeys(parser.parse_args().networks, SEARCHES) or CASES
+    names = parser.parse_args().networks or NETWORKS
     warm_up()
     print_machine()
     with ExitStack() as stack:
@@ -188,7 +185,7 @@ def main() -> None:
         services = {n: stack.enter_context(running_service(workers=1, threads=n)) for n in (1, 2)}
         for service in services.values():
             service.file(service.run("partition", service.upload("1 2\n2 3")), "partition.tree")
-        print_table(["network", "links", "search", *FORMATS], table(chosen, folder, services))
+        print_table(["network", "links", "search", *FORMATS], table(names, folder, services))
 
 
 if __name__ == "__main__":
