@@ -184,6 +184,17 @@ def test_leiden_is_connected_and_as_good_as_igraphs(resolution):
     assert modularity(network, modules, resolution) >= 0.995 * reached
 
 
+@needs_data
+def test_louvain_is_as_good_as_igraphs_where_a_file_lists_its_hubs_early():
+    network = read_network(DATA / "networks/as-22july06.gml", ReadOptions()).network
+    graph = igraph.Graph(network.node_count, np.column_stack([network.sources, network.targets]))
+    random.seed(1)
+    theirs = [graph.community_multilevel().modularity for _ in range(20)]
+    found = [Detector("louvain", trials=1).detect(network, seed=seed) for seed in range(20)]
+    ours = [graph.modularity(tree.partition.finest) for tree in found]
+    assert np.mean(ours) >= 0.998 * np.mean(theirs)
+
+
 @pytest.mark.parametrize("threads", [1, 2])
 def test_progress_rises_and_can_cancel(threads):
     reports = []

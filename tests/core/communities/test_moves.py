@@ -12,7 +12,7 @@ from flowatlas_core.communities.coding_tree import score
 from flowatlas_core.communities.partition import Partition
 from flowatlas_core.communities.search.graph import ENTER, EXIT, FLOW, singletons, size
 from flowatlas_core.communities.search.groupings import grouped_by, parts_of
-from flowatlas_core.communities.search.moves import move_units
+from flowatlas_core.communities.search.moves import Sweeps, move_units
 from flowatlas_core.communities.search.objective import Objective, gain_per_flow, merger_cost
 from flowatlas_core.communities.search.problem import codelength_problem
 from flowatlas_core.randomness import kernel_state
@@ -63,7 +63,7 @@ def test_moves_end_where_no_node_gains_by_joining_a_neighbour(scheme, directed):
     problem = codelength_problem(flow, bayesian=scheme is BAYESIAN)
     grouping, state = singletons(problem.graph), kernel_state(1)
     for _ in range(20):
-        grouping = move_units(problem.graph, grouping, problem.objective, state, 4, 0.0)
+        grouping = move_units(problem.graph, grouping, problem.objective, state, Sweeps(), 0.0)
 
     def codelength(labels):
         return score(flow, Partition.flat(labels), scheme.estimator).codelength

@@ -1,5 +1,7 @@
 """The move loop: each unit in turn joins the neighbouring module that lowers the cost most."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from flowatlas_core.arrays import Floats, Mask
@@ -49,8 +51,14 @@ _LEAST_GAIN = 1e-14
 _TRACE = 1e-300
 # The heat bath's noise exceeds this many times the temperature once in 100,000 draws.
 _MOST_NOISE = 11.5
-# Units are shuffled within stretches of this many, which keeps their rows close in memory.
-_STRETCH = 2048
+
+
+class Sweeps(NamedTuple):
+    """How the units of one level are visited. The defaults count on tuning to follow."""
+
+    most: int = 4
+    stretch: int = 2048
+    """Units are shuffled within stretches of this many, which keeps their rows close in memory."""
 
 
 @kernel
@@ -59,10 +67,10 @@ def move_units(
     start: Grouping,
     objective: Objective,
     state: RandomState,
-    sweeps: int,
+    sweeps: Sweeps,
     temperature: float,
 ) -> Grouping:
-    """Move units until none gains by it, or for at most `sweeps` sweeps.
+    """Move units until none gains by it, or the sweeps run out.
 
     After the first sweep only the neighbours of units that moved are visited. Above temperature 0
     a unit picks a module with probability in proportion to exp(−cost / temperature).
@@ -72,13 +80,13 @@ def move_units(
     queue, due = np.empty(count + 1, np.uint32), np.ones(count, np.bool_)
     candidates = np.empty(count + 2, np.uint32)
     group_sums = _group_sums(graph, modules.module_of)
-    for _ in range(sweeps):
+    for _ in range(sweeps.most):
         queued = 0
         for unit in range(count):
             queue[queued] = unit
             queued += due[unit]
-        for first in range(0, queued, _STRETCH):
-            shuffle(state, queue[first : min(first + _STRETCH, queued)])
+        for first in range(0, queued, sweeps.stretch):
+            shuffle(state, queue[first : min(first + sweeps.stretch, queued)])
         if not has_room(group_sums, graph.groups):
             group_sums = _group_sums(graph, modules.module_of)
         _sweep(

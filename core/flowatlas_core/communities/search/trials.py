@@ -10,6 +10,7 @@ from flowatlas_core.communities.search.costs import ROUNDING
 from flowatlas_core.communities.search.graph import Grouping, size
 from flowatlas_core.communities.search.groupings import components, grouped_by
 from flowatlas_core.communities.search.hierarchy import Hierarchy, hierarchy_cost, pruned
+from flowatlas_core.communities.search.moves import Sweeps
 from flowatlas_core.communities.search.nesting import nest, within_branches
 from flowatlas_core.communities.search.problem import CodelengthProblem, Problem
 from flowatlas_core.communities.search.two_level import Search
@@ -66,7 +67,9 @@ def _flat_modules(search: Search, problem: CodelengthProblem, progress: Progress
 
 def louvain(problem: Problem, state: RandomState, progress: Progress) -> Partition:
     """Return the modules of the Louvain method (Blondel et al. 2008)."""
-    search = Search(problem.objective, state, _LEAST_GAIN * problem.scale, sweeps=10)
+    # No tuning follows, to undo what an order such as hubs first does to the modules.
+    sweeps = Sweeps(most=10, stretch=size(problem.graph))
+    search = Search(problem.objective, state, _LEAST_GAIN * problem.scale, sweeps)
     return Partition.flat(search.agglomerate(problem.graph, progress).module_of)
 
 

@@ -1,7 +1,7 @@
 """The search for one level of modules: moves, aggregation, tuning and annealing."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from flowatlas_core.communities.search.coarsening import coarsened
 from flowatlas_core.communities.search.costs import total_cost
 from flowatlas_core.communities.search.graph import Graph, Grouping, Labels, singletons, size
 from flowatlas_core.communities.search.groupings import parts_of
-from flowatlas_core.communities.search.moves import move_units
+from flowatlas_core.communities.search.moves import Sweeps, move_units
 from flowatlas_core.communities.search.objective import Objective
 from flowatlas_core.compiled import kernel
 from flowatlas_core.progress import Progress
@@ -32,8 +32,7 @@ class Search:
     state: RandomState
     least_gain: float
     """A round of tuning that lowers the cost by less is the last."""
-    sweeps: int = 4
-    """The most sweeps at one level. More are wasted where tuning follows."""
+    sweeps: Sweeps = field(default_factory=Sweeps)
 
     def cost(self, graph: Graph, grouping: Grouping) -> float:
         return total_cost(graph.other_use, grouping, self.objective)
@@ -62,9 +61,9 @@ class Search:
 
     def anneal(self, graph: Graph, grouping: Grouping, progress: Progress) -> Grouping:
         """Let units move in a cooling heat bath, and keep the outcome if it is better."""
-        heated = grouping
+        heated, once = grouping, Sweeps(most=1)
         for step, temperature in enumerate(_TEMPERATURES / size(graph)):
-            heated = move_units(graph, heated, self.objective, self.state, 1, temperature)
+            heated = move_units(graph, heated, self.objective, self.state, once, temperature)
             progress(0.9 * step / _TEMPERATURES.size)
         cooled = self.tune(graph, heated, progress.part(0.9, 1))
         return self.best_of(graph, grouping, cooled)
@@ -97,7 +96,7 @@ def _climbed(
     unit_of: Labels,
     objective: Objective,
     state: RandomState,
-    sweeps: int,
+    sweeps: Sweeps,
 ) -> tuple[Graph | None, Grouping, int]:
     """Move the units and merge them into larger ones, level by level, until none merge.
 
